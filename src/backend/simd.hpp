@@ -1,0 +1,37 @@
+// Four doubles at a time, in a portable build that still uses AVX2 and FMA where the processor has them.
+//
+// Write a kernel once as a DECSTEP_INLINE function, wrap it twice (plain and DECSTEP_WIDE), and choose between
+// the wrappers with has_wide_simd() when the owner is built.
+#pragma once
+
+#include <cstddef>
+
+#define DECSTEP_INLINE inline __attribute__((always_inline))
+
+#if defined(__x86_64__)
+#define DECSTEP_WIDE __attribute__((target("avx2,fma")))
+#else
+#define DECSTEP_WIDE
+#endif
+
+namespace decstep {
+
+inline constexpr std::size_t kLanes = 4;
+
+// May sit at any address of a double. Never pass one by value: its calling convention depends on the target.
+using Pack = double __attribute__((vector_size(kLanes * sizeof(double)), aligned(sizeof(double)), may_alias));
+
+DECSTEP_INLINE Pack& pack_at(double* address) { return *reinterpret_cast<Pack*>(address); }
+DECSTEP_INLINE const Pack& pack_at(const double* address) { return *reinterpret_cast<const Pack*>(address); }
+
+constexpr std::size_t padded(std::size_t length) { return (length + kLanes - 1) / kLanes * kLanes; }
+
+inline bool has_wide_simd() {
+#if defined(__x86_64__)
+  return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+#else
+  return false;
+#endif
+}
+
+}  // namespace decstep
