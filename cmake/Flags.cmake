@@ -1,0 +1,22 @@
+# Compiler flags. Defines decstep_warnings, for every target of the project to link, and DECSTEP_SPEED_FLAGS.
+include(CheckCXXCompilerFlag)
+
+add_library(decstep_warnings INTERFACE)
+target_compile_options(decstep_warnings INTERFACE
+  "$<$<COMPILE_LANGUAGE:C,CXX>:-Wall;-Wextra;-Wpedantic>"
+  "$<$<BOOL:${DECSTEP_WARNINGS_AS_ERRORS}>:-Werror>")
+
+# None of these changes a result. They trim the cost of a call, which is most of a step on a small system.
+set(DECSTEP_SPEED_FLAGS "")
+foreach(flag IN ITEMS -fno-math-errno -fno-semantic-interposition -fno-plt)
+  string(MAKE_C_IDENTIFIER "DECSTEP_HAVE${flag}" supported)
+  check_cxx_compiler_flag(${flag} ${supported})
+  if(${supported})
+    list(APPEND DECSTEP_SPEED_FLAGS ${flag})
+  endif()
+endforeach()
+
+if(DECSTEP_SANITIZE)
+  add_compile_options(-fsanitize=${DECSTEP_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${DECSTEP_SANITIZE})
+endif()

@@ -1,0 +1,26 @@
+# `cpack` in the build directory makes a tarball, and a .deb where dpkg is present.
+set(CPACK_PACKAGE_NAME decstep)
+set(CPACK_PACKAGE_VENDOR "The DeCStep developers")
+set(CPACK_PACKAGE_CONTACT "${CPACK_PACKAGE_VENDOR}")
+set(CPACK_PACKAGE_DESCRIPTION "A library with a C API that integrates stiff and IMEX differential equations.")
+set(CPACK_RESOURCE_FILE_LICENSE "${PROJECT_SOURCE_DIR}/LICENSE")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_VERBATIM_VARIABLES ON)
+
+set(CPACK_GENERATOR TGZ)
+find_program(DECSTEP_DPKG_SHLIBDEPS dpkg-shlibdeps)
+if(DECSTEP_DPKG_SHLIBDEPS)
+  list(APPEND CPACK_GENERATOR DEB)
+endif()
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION libdevel)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
+if(SUNDIALS_DIR MATCHES "^(/usr)?/lib")
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS libsundials-dev)
+endif()
+
+set(CPACK_SOURCE_GENERATOR TGZ)
+set(CPACK_SOURCE_IGNORE_FILES "/\\.git/" "/\\.venv/" "/\\.[a-z_]*cache/" "/__pycache__/" "^${PROJECT_SOURCE_DIR}/build/")
+
+include(CPack)

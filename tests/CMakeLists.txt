@@ -1,0 +1,55 @@
+# unit/ may reach into src/, api/ sees only the C API, and support/ serves both.
+find_package(GTest)
+if(NOT GTest_FOUND)
+  message(WARNING "The tests need GoogleTest (libgtest-dev and libgmock-dev on Debian) and will not be built. "
+                  "Set BUILD_TESTING=OFF to silence this.")
+  return()
+endif()
+find_package(Threads REQUIRED)
+
+set(DECSTEP_TEST_PREFIX "" CACHE STRING "Build and run only the test suites whose names start with this")
+
+# ctest runs each executable in a few shards: a process per test would cost more than most tests do.
+set(shards 4)
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
+
+function(decstep_add_tests folder library)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  if(DECSTEP_TEST_PREFIX)
+    foreach(source IN LISTS sources)
+      file(STRINGS "${source}" suites REGEX "TEST(_[FP])?\\(${DECSTEP_TEST_PREFIX}")
+      if(NOT suites)
+        list(REMOVE_ITEM sources "${source}")
+      endif()
+    endforeach()
+  endif()
+  if(NOT sources)
+    return()
+  endif()
+
+  set(target decstep_${folder}_tests)
+  add_executable(${target} ${sources} ${support_sources})
+  target_include_directories(${target} PRIVATE . support)
+  target_compile_definitions(${target} PRIVATE DECSTEP_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  target_link_libraries(${target} PRIVATE
+    ${library} decstep_sundials decstep_warnings GTest::gtest_main $<TARGET_NAME_IF_EXISTS:GTest::gmock>
+    Threads::Threads ${CMAKE_DL_LIBS})
+  # Test code takes longer to optimise than to run.
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+  # A precompiled header defeats a compiler cache.
+  if(NOT CMAKE_CXX_COMPILER_LAUNCHER)
+    target_precompile_headers(${target} PRIVATE <gtest/gtest.h>)
+  endif()
+
+  foreach(shard RANGE 1 ${shards})
+    math(EXPR index "${shard} - 1")
+    add_test(NAME ${folder}_${shard}
+             COMMAND ${target} --gtest_brief=1 "--gtest_filter=${DECSTEP_TEST_PREFIX}*:*/${DECSTEP_TEST_PREFIX}*.*")
+    set_tests_properties(${folder}_${shard} PROPERTIES
+      ENVIRONMENT "GTEST_TOTAL_SHARDS=${shards};GTEST_SHARD_INDEX=${index}" LABELS ${folder} TIMEOUT 300)
+  endforeach()
+endfunction()
+
+decstep_add_tests(unit decstep_objects)
+decstep_add_tests(api DeCStep::decstep)
