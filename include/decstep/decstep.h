@@ -1,0 +1,19 @@
+/*
+ * DeCStep integrates M y' = fe(t, y) + fi(t, y) by IMEX deferred correction. This is the header to include,
+ * from C99 or C++.
+ *
+ * Each ARKStep or ARKode function has a twin with the prefix DeCStep, the same arguments and the same
+ * callback types. `mem` is the handle from DeCStepCreate. A function that returns int gives ARK_SUCCESS, a
+ * positive flag for news such as ARK_ROOT_RETURN, or one of ARKODE's negative flags together with a message.
+ */
+#ifndef DECSTEP_DECSTEP_H
+#define DECSTEP_DECSTEP_H
+
+#include <decstep/base.h>
+#include <decstep/integrator.h>
+#include <decstep/method.h>
+#include <decstep/runge_kutta.h>
+#include <decstep/solvers.h>
+#include <decstep/statistics.h>
+
+#endif

@@ -1,0 +1,140 @@
+/* Creating and running an integrator, and reading its solution. */
+#ifndef DECSTEP_INTEGRATOR_H
+#define DECSTEP_INTEGRATOR_H
+
+#include <decstep/base.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* === Life cycle === */
+
+/**
+ * Starts M y' = fe(t, y) + fi(t, y) from a copy of y0. Either function may be NULL. Returns NULL on failure.
+ */
+DECSTEP_EXPORT void* DeCStepCreate(ARKRhsFn fe, ARKRhsFn fi, sunrealtype t0, N_Vector y0, SUNContext sunctx);
+
+/** Destroys the integrator and sets *mem to NULL. Attached solvers and matrices remain the caller's. */
+DECSTEP_EXPORT void DeCStepFree(void** mem);
+
+/** Starts a new problem of the same size. Options are kept and counters return to zero. */
+DECSTEP_EXPORT int DeCStepReInit(void* mem, ARKRhsFn fe, ARKRhsFn fi, sunrealtype t0, N_Vector y0);
+
+/** Moves to the state yR at time tR. Options and counters are kept. */
+DECSTEP_EXPORT int DeCStepReset(void* mem, sunrealtype tR, N_Vector yR);
+
+/**
+ * Continues at t0 from ynew, whose size may differ, with the next step scaled by hscale. Attach solvers anew.
+ */
+DECSTEP_EXPORT int DeCStepResize(void* mem, N_Vector ynew, sunrealtype hscale, sunrealtype t0,
+                                 ARKVecResizeFn resize, void* resize_data);
+
+/** Sets the pointer that callbacks receive. */
+DECSTEP_EXPORT int DeCStepSetUserData(void* mem, void* user_data);
+
+/** Gets the pointer that callbacks receive. */
+DECSTEP_EXPORT int DeCStepGetUserData(void* mem, void** user_data);
+
+/** Returns the options to their defaults. */
+DECSTEP_EXPORT int DeCStepSetDefaults(void* mem);
+
+/** Applies the command-line arguments of the form "arkid.option value". */
+DECSTEP_EXPORT int DeCStepSetOptions(void* mem, const char* arkid, const char* file_name, int argc,
+                                     char* argv[]);
+
+/* === Integration === */
+
+/** Advances to tout (ARK_NORMAL) or by one step towards it (ARK_ONE_STEP). yout is the solution at *tret. */
+DECSTEP_EXPORT int DeCStepEvolve(void* mem, sunrealtype tout, N_Vector yout, sunrealtype* tret, int itask);
+
+/** Interpolates the k-th derivative of the solution at a time t within the last step. */
+DECSTEP_EXPORT int DeCStepGetDky(void* mem, sunrealtype t, int k, N_Vector dky);
+
+/** Forbids steps beyond tstop, until it has been reached. */
+DECSTEP_EXPORT int DeCStepSetStopTime(void* mem, sunrealtype tstop);
+
+/** Removes the stop time. */
+DECSTEP_EXPORT int DeCStepClearStopTime(void* mem);
+
+/** Chooses whether the output at the stop time is interpolated or copied from the last step. */
+DECSTEP_EXPORT int DeCStepSetInterpolateStopTime(void* mem, sunbooleantype interp);
+
+/** Gets the time that the steps have reached, which may be past the last output time. */
+DECSTEP_EXPORT int DeCStepGetCurrentTime(void* mem, sunrealtype* tcur);
+
+/** Lends the vector that holds the current state. Do not change or destroy it. */
+DECSTEP_EXPORT int DeCStepGetCurrentState(void* mem, N_Vector* state);
+
+/* === Root finding === */
+
+/**
+ * Makes DeCStepEvolve return ARK_ROOT_RETURN at each zero of the nrtfn components of g. Zero turns this off.
+ */
+DECSTEP_EXPORT int DeCStepRootInit(void* mem, int nrtfn, ARKRootFn g);
+
+/** Restricts each root function to rising (1) or falling (-1) crossings, or allows both (0). */
+DECSTEP_EXPORT int DeCStepSetRootDirection(void* mem, int* rootdir);
+
+/** Silences the warning about a root function that is zero from the start. */
+DECSTEP_EXPORT int DeCStepSetNoInactiveRootWarn(void* mem);
+
+/** Gets, for each root function, whether it just rose (1) or fell (-1) through zero, or neither (0). */
+DECSTEP_EXPORT int DeCStepGetRootInfo(void* mem, int* rootsfound);
+
+/* === Constraints and hooks === */
+
+/** Keeps each component >= 0 (entry 1), > 0 (2), <= 0 (-1), < 0 (-2) or free (0). NULL removes them all. */
+DECSTEP_EXPORT int DeCStepSetConstraints(void* mem, N_Vector constraints);
+
+/** Limits how often one step may be retried for breaking a constraint. */
+DECSTEP_EXPORT int DeCStepSetMaxNumConstrFails(void* mem, int maxfails);
+
+/** Sets a function to call on the solution after each accepted step. */
+DECSTEP_EXPORT int DeCStepSetPostprocessStepFn(void* mem, ARKPostProcessFn ProcessStep);
+
+/** Sets a function to call on the solution at the nodes within a step. */
+DECSTEP_EXPORT int DeCStepSetPostprocessStageFn(void* mem, ARKPostProcessFn ProcessStage);
+
+/** Sets a function that may improve the first guess of an implicit solve. */
+DECSTEP_EXPORT int DeCStepSetStagePredictFn(void* mem, ARKStagePredictFn PredictStage);
+
+/* === Use inside other integrators === */
+
+/** Wraps the integrator as the fast stepper of MRIStep. The caller frees the wrapper. */
+DECSTEP_EXPORT int DeCStepCreateMRIStepInnerStepper(void* mem, MRIStepInnerStepper* stepper);
+
+#if DECSTEP_SUNDIALS_AT_LEAST(7, 2)
+/** Wraps the integrator as a SUNStepper. The caller destroys the wrapper. */
+DECSTEP_EXPORT int DeCStepCreateSUNStepper(void* mem, SUNStepper* stepper);
+#endif
+
+/* === Messages === */
+
+/** Receives an error, or a warning when error_code is ARK_WARNING. msg is valid only during the call. */
+typedef void (*DeCStepErrHandlerFn)(int error_code, const char* module, const char* function, char* msg,
+                                    void* user_data);
+
+/** Sends errors and warnings to ehfun, which receives eh_data. NULL restores the default handler. */
+DECSTEP_EXPORT int DeCStepSetErrHandlerFn(void* mem, DeCStepErrHandlerFn ehfun, void* eh_data);
+
+/** Sets the stream that the default handler writes to. NULL silences it. */
+DECSTEP_EXPORT int DeCStepSetErrFile(void* mem, FILE* errfp);
+
+/** Turns warnings on or off. They are on by default, and errors are reported either way. */
+DECSTEP_EXPORT int DeCStepSetWarnings(void* mem, sunbooleantype onoff);
+
+/** Limits the warnings about a step too small to change the time. */
+DECSTEP_EXPORT int DeCStepSetMaxHnilWarns(void* mem, int mxhnil);
+
+/** Returns the name of a flag, in a string that the caller frees. */
+DECSTEP_EXPORT char* DeCStepGetReturnFlagName(long int flag);
+
+/** Returns the name of a linear solver flag, in a string that the caller frees. */
+DECSTEP_EXPORT char* DeCStepGetLinReturnFlagName(long int flag);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,201 @@
+/* ARKStep's functions that have no direct meaning for deferred correction. */
+#ifndef DECSTEP_RUNGE_KUTTA_H
+#define DECSTEP_RUNGE_KUTTA_H
+
+#include <decstep/base.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* === Accepted with a warning === */
+
+/*
+ * Requests for a Runge-Kutta table or a tuning constant succeed, and warn once of what is done instead. A
+ * table still decides whether the run is explicit, implicit or IMEX. DeCStepSetWarnings silences the
+ * warnings.
+ */
+
+/** Asks for the given Butcher tables. A NULL table turns its part of the right-hand side off. */
+DECSTEP_EXPORT int DeCStepSetTables(void* mem, int q, int p, ARKodeButcherTable Bi, ARKodeButcherTable Be);
+
+/** Asks for built-in Butcher tables by number. A negative number turns its part off. */
+DECSTEP_EXPORT int DeCStepSetTableNum(void* mem, ARKODE_DIRKTableID itable, ARKODE_ERKTableID etable);
+
+/** Asks for built-in Butcher tables by name. ARKODE_DIRK_NONE or ARKODE_ERK_NONE turns its part off. */
+DECSTEP_EXPORT int DeCStepSetTableName(void* mem, const char* itable, const char* etable);
+
+/** Asks which Butcher tables are in use. */
+DECSTEP_EXPORT int DeCStepGetCurrentButcherTables(void* mem, ARKodeButcherTable* Bi, ARKodeButcherTable* Be);
+
+/** Asks for the Butcher tables in use to be written out. */
+DECSTEP_EXPORT int DeCStepWriteButcher(void* mem, FILE* fp);
+
+/** Asks for ARKStep's tuned constants for the current order. */
+DECSTEP_EXPORT int DeCStepSetOptimalParams(void* mem);
+
+/** Asks for Hermite or Lagrange interpolation between steps. */
+DECSTEP_EXPORT int DeCStepSetInterpolantType(void* mem, int itype);
+
+/** Asks for a degree of interpolation between steps. */
+DECSTEP_EXPORT int DeCStepSetInterpolantDegree(void* mem, int degree);
+
+/** Is an older name for DeCStepSetInterpolantDegree. */
+DECSTEP_EXPORT int DeCStepSetDenseOrder(void* mem, int dord);
+
+/** Asks for one of ARKStep's first guesses for implicit stages. */
+DECSTEP_EXPORT int DeCStepSetPredictorMethod(void* mem, int method);
+
+#if DECSTEP_SUNDIALS_AT_LEAST(6, 7)
+/** Asks for a step size controller object. */
+DECSTEP_EXPORT int DeCStepSetAdaptController(void* mem, SUNAdaptController C);
+#endif
+
+/** Asks for a step size controller by name. */
+DECSTEP_EXPORT int DeCStepSetAdaptControllerByName(void* mem, const char* cname);
+
+/** Asks for a step size controller by number, with its gains. */
+DECSTEP_EXPORT int DeCStepSetAdaptivityMethod(void* mem, int imethod, int idefault, int pq,
+                                              sunrealtype adapt_params[3]);
+
+/** Asks for a function to choose the step size. */
+DECSTEP_EXPORT int DeCStepSetAdaptivityFn(void* mem, ARKAdaptFn hfun, void* h_data);
+
+/** Asks for an offset to the order that the controller assumes. */
+DECSTEP_EXPORT int DeCStepSetAdaptivityAdjustment(void* mem, int adjust);
+
+/** Asks for a safety factor on proposed steps. */
+DECSTEP_EXPORT int DeCStepSetSafetyFactor(void* mem, sunrealtype safety);
+
+/** Asks for a factor on error estimates. */
+DECSTEP_EXPORT int DeCStepSetErrorBias(void* mem, sunrealtype bias);
+
+/** Asks for a bound on the growth from one step to the next. */
+DECSTEP_EXPORT int DeCStepSetMaxGrowth(void* mem, sunrealtype mx_growth);
+
+/** Asks for a bound on the shrinkage after a rejected step. */
+DECSTEP_EXPORT int DeCStepSetMinReduction(void* mem, sunrealtype eta_min);
+
+/** Asks for a range of step ratios within which the step is left unchanged. */
+DECSTEP_EXPORT int DeCStepSetFixedStepBounds(void* mem, sunrealtype lb, sunrealtype ub);
+
+/** Asks for a bound on the growth after the first step. */
+DECSTEP_EXPORT int DeCStepSetMaxFirstGrowth(void* mem, sunrealtype etamx1);
+
+/** Asks for a bound on the step ratio after repeated error test failures. */
+DECSTEP_EXPORT int DeCStepSetMaxEFailGrowth(void* mem, sunrealtype etamxf);
+
+/** Asks for the number of error test failures that counts as repeated. */
+DECSTEP_EXPORT int DeCStepSetSmallNumEFails(void* mem, int small_nef);
+
+/** Asks for the step ratio after a failed solve. */
+DECSTEP_EXPORT int DeCStepSetMaxCFailGrowth(void* mem, sunrealtype etacf);
+
+/** Asks for a decay constant in the estimate of Newton's rate of convergence. */
+DECSTEP_EXPORT int DeCStepSetNonlinCRDown(void* mem, sunrealtype crdown);
+
+/** Asks for the ratio of corrections that counts as divergence. */
+DECSTEP_EXPORT int DeCStepSetNonlinRDiv(void* mem, sunrealtype rdiv);
+
+/** Asks for the relative change in gamma that forces a linear set-up. */
+DECSTEP_EXPORT int DeCStepSetDeltaGammaMax(void* mem, sunrealtype dgmax);
+
+/** Asks for the most steps between linear set-ups. */
+DECSTEP_EXPORT int DeCStepSetLSetupFrequency(void* mem, int msbp);
+
+/** Asks for the most steps between evaluations of the Jacobian. */
+DECSTEP_EXPORT int DeCStepSetJacEvalFrequency(void* mem, long int msbj);
+
+/** Asks for linear solutions to be rescaled when gamma has changed since the set-up. */
+DECSTEP_EXPORT int DeCStepSetLinearSolutionScaling(void* mem, sunbooleantype onoff);
+
+/** Asks for fi at a stage to be deduced from the solve, not evaluated. */
+DECSTEP_EXPORT int DeCStepSetDeduceImplicitRhs(void* mem, sunbooleantype deduce);
+
+/** Declares that fi does not depend on time, which lets ARKStep reuse an evaluation. */
+DECSTEP_EXPORT int DeCStepSetAutonomous(void* mem, sunbooleantype autonomous);
+
+/** Asks for compensated summation. */
+DECSTEP_EXPORT int DeCStepSetUseCompensatedSums(void* mem, sunbooleantype onoff);
+
+/** Asks for a stream of ARKStep's internal diagnostics. */
+DECSTEP_EXPORT int DeCStepSetDiagnostics(void* mem, FILE* diagfp);
+
+/* === Refused === */
+
+/*
+ * Leaving out relaxation or adjoints would change the meaning of the result, so a request for either returns
+ * a negative flag with a message.
+ */
+
+#if DECSTEP_SUNDIALS_AT_LEAST(6, 6)
+/** Asks for steps to be relaxed so that they conserve or dissipate a functional. */
+DECSTEP_EXPORT int DeCStepSetRelaxFn(void* mem, ARKRelaxFn rfn, ARKRelaxJacFn rjac);
+#endif
+
+/** Asks for the step ratio after a failed relaxation. */
+DECSTEP_EXPORT int DeCStepSetRelaxEtaFail(void* mem, sunrealtype eta_rf);
+
+/** Asks for a least relaxation parameter. */
+DECSTEP_EXPORT int DeCStepSetRelaxLowerBound(void* mem, sunrealtype lower);
+
+/** Asks for a greatest relaxation parameter. */
+DECSTEP_EXPORT int DeCStepSetRelaxUpperBound(void* mem, sunrealtype upper);
+
+/** Asks for a limit on failed relaxations in one step. */
+DECSTEP_EXPORT int DeCStepSetRelaxMaxFails(void* mem, int max_fails);
+
+/** Asks for a limit on the iterations of a relaxation solve. */
+DECSTEP_EXPORT int DeCStepSetRelaxMaxIters(void* mem, int max_iters);
+
+#if DECSTEP_SUNDIALS_AT_LEAST(6, 6)
+/** Asks for a method for relaxation solves. */
+DECSTEP_EXPORT int DeCStepSetRelaxSolver(void* mem, ARKRelaxSolver solver);
+#endif
+
+/** Asks for a tolerance on the relaxation residual. */
+DECSTEP_EXPORT int DeCStepSetRelaxResTol(void* mem, sunrealtype res_tol);
+
+/** Asks for tolerances on the relaxation parameter. */
+DECSTEP_EXPORT int DeCStepSetRelaxTol(void* mem, sunrealtype rel_tol, sunrealtype abs_tol);
+
+/** Asks for the count of calls of the relaxation functional. */
+DECSTEP_EXPORT int DeCStepGetNumRelaxFnEvals(void* mem, long int* r_evals);
+
+/** Asks for the count of calls of its gradient. */
+DECSTEP_EXPORT int DeCStepGetNumRelaxJacEvals(void* mem, long int* J_evals);
+
+/** Asks for the count of failed relaxations. */
+DECSTEP_EXPORT int DeCStepGetNumRelaxFails(void* mem, long int* relax_fails);
+
+/** Asks for the count of relaxation parameters out of bounds. */
+DECSTEP_EXPORT int DeCStepGetNumRelaxBoundFails(void* mem, long int* fails);
+
+/** Asks for the count of failed relaxation solves. */
+DECSTEP_EXPORT int DeCStepGetNumRelaxSolveFails(void* mem, long int* fails);
+
+/** Asks for the count of iterations in relaxation solves. */
+DECSTEP_EXPORT int DeCStepGetNumRelaxSolveIters(void* mem, long int* iters);
+
+#if DECSTEP_SUNDIALS_AT_LEAST(7, 3)
+/** Asks for a stepper for the discrete adjoint. */
+DECSTEP_EXPORT int DeCStepCreateAdjointStepper(void* mem, SUNAdjRhsFn adj_fe, SUNAdjRhsFn adj_fi,
+                                               sunrealtype tf, N_Vector sf, SUNContext sunctx,
+                                               SUNAdjointStepper* adj_stepper_ptr);
+#endif
+
+#if DECSTEP_SUNDIALS_AT_LEAST(7, 3)
+/** Asks for checkpoints to be stored for an adjoint run. */
+DECSTEP_EXPORT int DeCStepSetAdjointCheckpointScheme(void* mem, SUNAdjointCheckpointScheme checkpoint_scheme);
+#endif
+
+#if DECSTEP_SUNDIALS_AT_LEAST(7, 3)
+/** Asks for the step number from which checkpoints are counted. */
+DECSTEP_EXPORT int DeCStepSetAdjointCheckpointIndex(void* mem, suncountertype step_index);
+#endif
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
