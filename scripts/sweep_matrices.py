@@ -30,7 +30,7 @@ Complex = NDArray[np.complex128]
 NODE_COUNTS = range(2, 9)
 DEFAULT_OUTPUT = Path(__file__).resolve().parent.parent / "src/scheme/radau_tables.inc"
 
-# From barely stiff to the stiff limit. Decaying modes are the common case, so oscillating ones count for less.
+# From barely stiff to the stiff limit. Decaying modes are more common, so oscillating ones count for less.
 MAGNITUDES = np.array([*np.geomspace(0.1, 10**2.5, 11), 1e6])
 SAMPLES = np.outer([-1, 1j], MAGNITUDES).ravel()
 WEIGHTS = np.repeat([1, 0.15], MAGNITUDES.size)
@@ -93,7 +93,9 @@ class Contraction:
 
     def worst_rate(self, sweep: Real, direction: complex) -> float:
         """The largest spectral radius of K along a ray from the origin."""
-        _, propagator = self.propagators(sweep, np.geomspace(1e-2, 1e8, 1001).astype(np.complex128) * direction)
+        _, propagator = self.propagators(
+            sweep, np.geomspace(1e-2, 1e8, 1001).astype(np.complex128) * direction
+        )
         return float(np.abs(np.linalg.eigvals(propagator)).max())
 
     def objective(self, sweep: Real) -> tuple[float, Real]:
@@ -122,7 +124,7 @@ class Contraction:
 
 
 class Family(ABC):
-    """Matrices T = gI + N with N nilpotent, as a function of unconstrained parameters of which g is the first."""
+    """Matrices T = gI + N with N nilpotent, as a function of free parameters of which g is the first."""
 
     def __init__(self, contraction: Contraction) -> None:
         self.contraction = contraction
@@ -149,7 +151,9 @@ class Family(ABC):
         return value, np.append(np.trace(gradient), self.pull_back(x[1:], gradient))
 
     def descend(self, x: Real, iterations: int) -> tuple[float, Real]:
-        result = optimize.minimize(self.objective, x, jac=True, method="BFGS", options={"maxiter": iterations})
+        result = optimize.minimize(
+            self.objective, x, jac=True, method="BFGS", options={"maxiter": iterations}
+        )
         return float(result.fun), result.x
 
     def search(self, starts: int) -> Real:
@@ -242,7 +246,9 @@ def table_entry(count: int, starts: int) -> str:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("--output", type=Path, default=DEFAULT_OUTPUT, help="the file to write")
     parser.add_argument("--starts", type=int, default=48, help="random starting points for each size")
     arguments = parser.parse_args()
@@ -251,7 +257,7 @@ def main() -> None:
 
     header = (
         "// Written by scripts/sweep_matrices.py, which explains the objective. Do not edit.\n"
-        "// Each entry is {stiff_rate, rotation, halves, triangle}, with matrices row by row and M to a row.\n"
+        "// Each entry is {stiff_rate, rotation, halves, triangle}, with matrices by rows of length M.\n"
         "// clang-format off\n"
     )
     entries = "".join(table_entry(count, arguments.starts) for count in NODE_COUNTS)

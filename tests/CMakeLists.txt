@@ -53,3 +53,8 @@ endfunction()
 
 decstep_add_tests(unit decstep_objects)
 decstep_add_tests(api DeCStep::decstep)
+
+# A sanitized library cannot be linked into an ordinary program.
+if(NOT DECSTEP_SANITIZE AND NOT DECSTEP_TEST_PREFIX)
+  add_subdirectory(packaging)
+endif()

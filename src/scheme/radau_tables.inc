@@ -1,5 +1,5 @@
 // Written by scripts/sweep_matrices.py, which explains the objective. Do not edit.
-// Each entry is {stiff_rate, rotation, halves, triangle}, with matrices row by row and M to a row.
+// Each entry is {stiff_rate, rotation, halves, triangle}, with matrices by rows of length M.
 // clang-format off
 // M = 2, halves: objective -43.035, spectral radius at most 0.076 on the real axis and 0.170 on the imaginary.
 // M = 2, triangle: objective -33.919, spectral radius at most 0.070 on the real axis and 0.165 on the imaginary.

@@ -1,0 +1,33 @@
+# Uses DeCStep as another project would. check.sh holds the tests, and settings.sh tells it about this build.
+
+# Not built here: this gives clang-tidy the flags for the file.
+add_executable(decstep_consumer EXCLUDE_FROM_ALL consumer/main.c)
+target_link_libraries(decstep_consumer PRIVATE DeCStep::decstep decstep_warnings)
+
+foreach(directory IN ITEMS LIBDIR INCLUDEDIR DATADIR)
+  if(IS_ABSOLUTE "${CMAKE_INSTALL_${directory}}")
+    message(STATUS "DeCStep: no packaging tests, as they would install into ${CMAKE_INSTALL_${directory}}")
+    return()
+  endif()
+endforeach()
+
+# Samples in the manual may use any of SUNDIALS' serial solvers.
+get_target_property(sundials_libraries decstep_sundials INTERFACE_LINK_LIBRARIES)
+decstep_link_flags(sundials_flags ${sundials_libraries})
+configure_file(settings.sh.in settings.sh @ONLY)
+
+set(tests install find_package pkg_config doc_samples fetch_content cpack)
+if(BUILD_SHARED_LIBS AND CMAKE_EXECUTABLE_FORMAT STREQUAL ELF)
+  list(APPEND tests exports)
+endif()
+foreach(test IN LISTS tests)
+  add_test(NAME packaging_${test}
+           COMMAND bash "${CMAKE_CURRENT_SOURCE_DIR}/check.sh" "${CMAKE_CURRENT_BINARY_DIR}" $<CONFIG> ${test})
+  set_tests_properties(packaging_${test} PROPERTIES LABELS packaging TIMEOUT 900)
+  if(NOT test MATCHES "install|fetch_content")
+    set_tests_properties(packaging_${test} PROPERTIES FIXTURES_REQUIRED installed)
+  endif()
+endforeach()
+set_tests_properties(packaging_install PROPERTIES FIXTURES_SETUP installed)
+# It compiles the library again, so it starts first.
+set_tests_properties(packaging_fetch_content PROPERTIES COST 100)
