@@ -35,6 +35,11 @@ include(cmake/Dependencies.cmake)
 include(cmake/Library.cmake)
 include(cmake/Install.cmake)
 
+# Built only for the examples, benchmarks and tests that link it.
+if(EXISTS "${PROJECT_SOURCE_DIR}/examples/problems/CMakeLists.txt")
+  add_subdirectory(examples/problems EXCLUDE_FROM_ALL)
+endif()
+
 if(PROJECT_IS_TOP_LEVEL)
   include(cmake/Package.cmake)
   if(BUILD_TESTING)
@@ -43,9 +48,6 @@ if(PROJECT_IS_TOP_LEVEL)
   endif()
 endif()
 
-if(EXISTS "${PROJECT_SOURCE_DIR}/problems/CMakeLists.txt" AND (DECSTEP_BUILD_EXAMPLES OR DECSTEP_BUILD_BENCHMARKS))
-  add_subdirectory(problems)
-endif()
 if(DECSTEP_BUILD_EXAMPLES AND EXISTS "${PROJECT_SOURCE_DIR}/examples/CMakeLists.txt")
   add_subdirectory(examples)
 endif()

@@ -14,7 +14,8 @@ set(shards 4)
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 
-function(decstep_add_tests folder library)
+# The arguments after the folder are the libraries under test.
+function(decstep_add_tests folder)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   if(DECSTEP_TEST_PREFIX)
     foreach(source IN LISTS sources)
@@ -33,7 +34,7 @@ function(decstep_add_tests folder library)
   target_include_directories(${target} PRIVATE . support)
   target_compile_definitions(${target} PRIVATE DECSTEP_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   target_link_libraries(${target} PRIVATE
-    ${library} decstep_sundials decstep_warnings GTest::gtest_main $<TARGET_NAME_IF_EXISTS:GTest::gmock>
+    ${ARGN} decstep_sundials decstep_warnings GTest::gtest_main $<TARGET_NAME_IF_EXISTS:GTest::gmock>
     Threads::Threads ${CMAKE_DL_LIBS})
   # Test code takes longer to optimise than to run.
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
@@ -52,7 +53,7 @@ function(decstep_add_tests folder library)
 endfunction()
 
 decstep_add_tests(unit decstep_objects)
-decstep_add_tests(api DeCStep::decstep)
+decstep_add_tests(api DeCStep::decstep $<TARGET_NAME_IF_EXISTS:decstep_problems>)
 
 # A sanitized library cannot be linked into an ordinary program.
 if(NOT DECSTEP_SANITIZE AND NOT DECSTEP_TEST_PREFIX)
