@@ -1,5 +1,5 @@
-// LU factors that stand in for SUNDIALS' stock dense, band and KLU solvers. Unlike those, they can be kept one
-// per shift, and they take a batch of right-hand sides in one pass.
+// LU factors that stand in for SUNDIALS' stock dense, band and KLU solvers. Unlike those, they can be kept
+// one per shift, and they take a batch of right-hand sides in one pass.
 #pragma once
 
 #include <sundials/sundials_linearsolver.h>
@@ -22,7 +22,8 @@ class Factorisation {
  public:
   virtual ~Factorisation() = default;
 
-  // False if the matrix is singular or not finite. Allocates only when the size or the sparsity pattern is new.
+  // False if the matrix is singular or not finite. Allocates only when the size or the sparsity pattern is
+  // new.
   virtual bool factor(const Pencil& pencil) = 0;
 
   // x[k] = A⁻¹ b[k] for k < count. x[k] may be b[k]. Each array holds padded(n) entries, and the padding is
@@ -37,8 +38,8 @@ class Factorisation {
   [[nodiscard]] virtual FactorCosts costs() const = 0;
 };
 
-// Null unless both are SUNDIALS' own dense, band or sparse-with-KLU objects and their operations are the stock
-// ones: users override them.
+// Null unless both are SUNDIALS' own dense, band or sparse-with-KLU objects and their operations are the
+// stock ones: users override them.
 std::unique_ptr<Factorisation> make_factorisation(SUNLinearSolver solver, SUNMatrix matrix);
 
 }  // namespace decstep

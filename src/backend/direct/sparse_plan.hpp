@@ -1,0 +1,32 @@
+// Which method suits a sparsity pattern, and its analysis. Defined only in a build with KLU, which brings
+// AMD.
+#pragma once
+
+#include <memory>
+
+#include "backend/direct/band_lu.hpp"
+#include "backend/direct/fronts.hpp"
+#include "backend/direct/pattern.hpp"
+
+namespace decstep {
+
+enum class SparseMethod { kDense, kBand, kMultifrontal, kKlu };
+
+struct BandOrder {
+  BandShape shape;
+  Indices position;  // Empty for the natural order.
+};
+
+// Depends on the pattern alone and never changes, so siblings share it.
+struct SparsePlan {
+  std::shared_ptr<const Pattern> pattern;
+  SparseMethod method = SparseMethod::kDense;
+  BandOrder band;
+  Fronts fronts;
+  FactorCosts front_costs;
+};
+
+// The pattern is by columns, sorted, and holds the diagonal.
+SparsePlan plan_sparse(std::shared_ptr<const Pattern> pattern);
+
+}  // namespace decstep

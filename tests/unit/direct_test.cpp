@@ -1,0 +1,619 @@
+#include <arkode/arkode.h>
+#include <gtest/gtest.h>
+#include <nvector/nvector_serial.h>
+#include <sunlinsol/sunlinsol_band.h>
+#include <sunlinsol/sunlinsol_dense.h>
+#include <sunmatrix/sunmatrix_sparse.h>
+#ifdef DECSTEP_HAVE_KLU
+#include <sunlinsol/sunlinsol_klu.h>
+#endif
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+#include <numeric>
+#include <random>
+#include <string>
+#include <sundials/sundials_context.hpp>
+#include <thread>
+#include <utility>
+#include <vector>
+
+#include "backend/direct/assembler.hpp"
+#include "backend/direct/factorisation.hpp"
+#include "backend/direct/sparse_plan.hpp"
+#include "backend/direct/sparse_sum.hpp"
+#include "backend/error.hpp"
+#include "backend/simd.hpp"
+
+namespace decstep {
+namespace {
+
+using Vector = std::vector<double>;
+using Matrix = std::unique_ptr<std::remove_pointer_t<SUNMatrix>, decltype(&SUNMatDestroy)>;
+using Solver = std::unique_ptr<std::remove_pointer_t<SUNLinearSolver>, decltype(&SUNLinSolFree)>;
+
+enum class Format { kDense, kBand, kColumns, kRows };
+
+struct Entry {
+  int i;
+  int j;
+  double value;
+};
+
+// Duplicates add up.
+struct Entries {
+  int n = 0;
+  std::vector<Entry> list;
+};
+
+struct Case {
+  std::string name;
+  Format format;
+  Entries entries;
+};
+
+Entries identity(int n) {
+  Entries a{n, {}};
+  for (int i = 0; i < n; ++i) a.list.push_back({i, i, 1});
+  return a;
+}
+
+Entries pencil_of(Entries mass, double shift, const Entries& jacobian) {
+  for (const Entry& e : jacobian.list) mass.list.push_back({e.i, e.j, -shift * e.value});
+  return mass;
+}
+
+// max |b − A x|ᵢ / (‖x‖∞ Σⱼ |aᵢⱼ|), which does not depend on the scale of the rows.
+double backward_error(const Entries& a, const Vector& x, Vector b) {
+  Vector sizes(a.n);
+  double largest = 0;
+  for (const Entry& e : a.list) {
+    b[e.i] -= e.value * x[e.j];
+    sizes[e.i] += std::abs(e.value);
+    largest = std::max(largest, std::abs(x[e.j]));
+  }
+  double error = 0;
+  for (int i = 0; i < a.n; ++i) {
+    if (std::isnan(b[i])) return b[i];
+    error = std::max(error, std::abs(b[i]) / (sizes[i] * largest));
+  }
+  return error;
+}
+
+Vector solve(Factorisation& factors, const Vector& b) {
+  Vector x(b.size());
+  const double* source = b.data();
+  double* target = x.data();
+  factors.solve(1, &source, &target);
+  return x;
+}
+
+template <class Action>
+void expect_error(int flag, const std::string& words, const Action& action) {
+  try {
+    action();
+    ADD_FAILURE() << "nothing was thrown for: " << words;
+  } catch (const Error& error) {
+    EXPECT_EQ(error.flag(), flag);
+    EXPECT_NE(std::string(error.what()).find(words), std::string::npos) << error.what();
+  }
+}
+
+class Direct : public testing::Test {
+ protected:
+  double random() { return std::uniform_real_distribution<double>(-1, 1)(engine_); }
+  int random_below(int n) { return static_cast<int>(engine_() % n); }
+
+  Vector random_vector(int n) {
+    Vector b(padded(n));
+    std::generate_n(b.begin(), n, [&] { return random(); });
+    return b;
+  }
+
+  Entries band(int n, int lower, int upper) {
+    Entries a{n, {}};
+    for (int j = 0; j < n; ++j) {
+      for (int i = std::max(0, j - upper); i <= std::min(n - 1, j + lower); ++i)
+        a.list.push_back({i, j, random()});
+    }
+    return a;
+  }
+
+  // A periodic cross-shaped stencil.
+  Entries grid(int nx, int ny, int radius) {
+    Entries a{nx * ny, {}};
+    for (int k = 0; k < a.n; ++k) {
+      for (int d = -radius; d <= radius; ++d) {
+        a.list.push_back({k, k / nx * nx + (k + d + nx) % nx, random()});
+        if (ny > 1 && d != 0) a.list.push_back({k, (k + d * nx + a.n) % a.n, random()});
+      }
+    }
+    return a;
+  }
+
+  Entries network(int n, int links, bool symmetric) {
+    Entries a = band(n, 0, 0);
+    for (int k = 0; k < links; ++k) {
+      const int i = random_below(n);
+      const int j = random_below(n);
+      a.list.push_back({i, j, random()});
+      if (symmetric) a.list.push_back({j, i, random()});
+    }
+    return a;
+  }
+
+  Entries shuffled(Entries a) {
+    std::vector<int> label(a.n);
+    std::iota(label.begin(), label.end(), 0);
+    std::shuffle(label.begin(), label.end(), engine_);
+    for (Entry& e : a.list) e = {label[e.i], label[e.j], e.value};
+    return a;
+  }
+
+  // Sizes and shapes that reach every kernel.
+  std::vector<Case> cases() {
+    std::vector<Case> all;
+    for (const int n : {1, 2, 3, 4, 5, 6, 7, 8, 9, 14, 19, 24, 25, 30, 35, 40, 41, 64, 131}) {
+      all.push_back({"dense " + std::to_string(n), Format::kDense, band(n, n, n)});
+    }
+    const std::vector<std::array<int, 3>> bands = {
+        {1, 0, 0},  {2, 1, 1},  {9, 0, 0},  {10, 0, 2},   {11, 2, 0},   {7, 6, 6},   {50, 1, 1},   {61, 3, 3},
+        {62, 2, 5}, {63, 4, 7}, {64, 9, 6}, {70, 12, 10}, {90, 13, 17}, {99, 8, 12}, {201, 66, 70}};
+    for (const auto& [n, lower, upper] : bands) {
+      all.push_back({"band " + std::to_string(n), Format::kBand, band(n, lower, upper)});
+    }
+#ifdef DECSTEP_HAVE_KLU
+    for (const Format format : {Format::kColumns, Format::kRows}) {
+      all.push_back({"tiny sparse", format, network(7, 12, false)});
+      all.push_back({"sparse band", format, band(45, 2, 1)});
+      all.push_back({"ring", format, grid(101, 1, 3)});
+      all.push_back({"shuffled band", format, shuffled(band(83, 2, 2))});
+      all.push_back({"grid", format, grid(23, 19, 1)});
+      all.push_back({"wide stencil", format, grid(26, 23, 2)});
+      all.push_back({"symmetric network", format, network(301, 330, true)});
+      all.push_back({"lopsided network", format, network(402, 1000, false)});
+    }
+#endif
+    return all;
+  }
+
+  Matrix matrix(Format format, const Entries& a) {
+    if (format == Format::kColumns || format == Format::kRows) return sparse(format == Format::kRows, a);
+    int lower = 0;
+    int upper = 0;
+    for (const Entry& e : a.list) {
+      lower = std::max(lower, e.i - e.j);
+      upper = std::max(upper, e.j - e.i);
+    }
+    const bool is_band = format == Format::kBand;
+    SUNMatrix m = is_band ? SUNBandMatrix(a.n, upper, lower, context_) : SUNDenseMatrix(a.n, a.n, context_);
+    for (const Entry& e : a.list)
+      (is_band ? SM_ELEMENT_B(m, e.i, e.j) : SM_ELEMENT_D(m, e.i, e.j)) += e.value;
+    return {m, SUNMatDestroy};
+  }
+
+  // Keeps duplicates, and leaves each line unsorted.
+  Matrix sparse(bool by_rows, Entries a) {
+    const auto entries = static_cast<sunindextype>(a.list.size());
+    SUNMatrix m =
+        SUNSparseMatrix(a.n, a.n, std::max<sunindextype>(entries, 1), by_rows ? CSR_MAT : CSC_MAT, context_);
+    std::reverse(a.list.begin(), a.list.end());
+    for (Entry& e : a.list) {
+      if (by_rows) std::swap(e.i, e.j);
+    }
+    std::stable_sort(a.list.begin(), a.list.end(), [](const Entry& p, const Entry& q) { return p.j < q.j; });
+    for (sunindextype k = 0; k < entries; ++k) {
+      SM_INDEXVALS_S(m)[k] = a.list[k].i;
+      SM_DATA_S(m)[k] = a.list[k].value;
+      ++SM_INDEXPTRS_S(m)[a.list[k].j + 1];
+    }
+    std::partial_sum(SM_INDEXPTRS_S(m), SM_INDEXPTRS_S(m) + a.n + 1, SM_INDEXPTRS_S(m));
+    return {m, SUNMatDestroy};
+  }
+
+  Solver solver(Format format, SUNMatrix m, int n) {
+    N_Vector y = N_VNew_Serial(n, context_);
+    SUNLinearSolver s = nullptr;
+    if (format == Format::kDense) s = SUNLinSol_Dense(y, m, context_);
+    if (format == Format::kBand) s = SUNLinSol_Band(y, m, context_);
+#ifdef DECSTEP_HAVE_KLU
+    if (s == nullptr) s = SUNLinSol_KLU(y, m, context_);
+#endif
+    N_VDestroy(y);
+    return {s, SUNLinSolFree};
+  }
+
+  std::unique_ptr<Factorisation> factorisation(Format format) {
+    const Matrix m = matrix(format, identity(2));
+    return make_factorisation(solver(format, m.get(), 2).get(), m.get());
+  }
+
+  void expect_solves(Factorisation& factors, const Entries& a, double tolerance = 1e-13) {
+    const Vector b = random_vector(a.n);
+    const Vector x = solve(factors, b);
+    EXPECT_LE(backward_error(a, x, b), tolerance);
+    for (std::size_t i = a.n; i < x.size(); ++i) EXPECT_EQ(x[i], 0);
+  }
+
+  void expect_factors(Factorisation& factors, Format format, const Entries& jacobian, double shift,
+                      double tolerance = 1e-13) {
+    ASSERT_TRUE(factors.factor({nullptr, matrix(format, jacobian).get(), shift}));
+    expect_solves(factors, pencil_of(identity(jacobian.n), shift, jacobian), tolerance);
+  }
+
+  // Compares through a product with a random vector.
+  void expect_equal(SUNMatrix m, const Entries& a) {
+    Vector x = random_vector(a.n);
+    Vector b(a.n);
+    N_Vector source = N_VMake_Serial(a.n, x.data(), context_);
+    N_Vector target = N_VMake_Serial(a.n, b.data(), context_);
+    EXPECT_EQ(SUNMatMatvec(m, source, target), 0);
+    EXPECT_LE(backward_error(a, x, b), 1e-15);
+    N_VDestroy(source);
+    N_VDestroy(target);
+  }
+
+ private:
+  sundials::Context context_;
+  std::mt19937 engine_{1};
+};
+
+// Small enough to make I − shift · J diagonally dominant.
+double small_shift(const Entries& a) { return 0.2 * a.n / static_cast<double>(a.list.size()); }
+
+TEST_F(Direct, solves_dominant_matrices) {
+  for (const Case& c : cases()) {
+    SCOPED_TRACE(c.name);
+    const auto factors = factorisation(c.format);
+    expect_factors(*factors, c.format, c.entries, small_shift(c.entries), 2e-15);
+    EXPECT_GE(factors->bytes(), c.entries.n * sizeof(double));
+    EXPECT_GT(factors->costs().pass, 0);
+    EXPECT_GT(factors->costs().factor, factors->costs().pass);
+  }
+}
+
+TEST_F(Direct, solves_matrices_that_need_pivoting_and_then_ones_that_do_not) {
+  for (const Case& c : cases()) {
+    SCOPED_TRACE(c.name);
+    const auto factors = factorisation(c.format);
+    Entries a = c.entries;
+    for (const double diagonal : {1.0, 1e-3, 1e-13, 50.0}) {
+      for (Entry& e : a.list) e.value = random() * (e.i == e.j ? diagonal : 1);
+      // Shrinking a diagonal that no other entry can stand in for only makes the matrix singular.
+      if (diagonal < 1 && c.name.find("network") != std::string::npos) a = pencil_of(a, -1, grid(a.n, 1, 1));
+      ASSERT_TRUE(factors->factor({matrix(c.format, a).get(), nullptr, 0})) << diagonal;
+      expect_solves(*factors, a, 2e-12);
+    }
+  }
+}
+
+TEST_F(Direct, takes_a_mass_matrix_with_a_pattern_of_its_own) {
+  for (const Case& c : cases()) {
+    SCOPED_TRACE(c.name);
+    const Entries mass = pencil_of(identity(c.entries.n), 0.1, band(c.entries.n, 1, 4));
+    const double shift = small_shift(c.entries);
+    const auto factors = factorisation(c.format);
+    ASSERT_TRUE(factors->factor({matrix(c.format, mass).get(), matrix(c.format, c.entries).get(), shift}));
+    expect_solves(*factors, pencil_of(mass, shift, c.entries));
+  }
+}
+
+TEST_F(Direct, solves_a_dae_with_a_tiny_shift) {
+  for (const Case& c : cases()) {
+    SCOPED_TRACE(c.name);
+    Entries mass{c.entries.n, {}};
+    for (int i = 1; i < mass.n; i += 2) mass.list.push_back({i, i, 1});
+    const Entries jacobian = pencil_of(identity(mass.n), 2 * small_shift(c.entries), c.entries);
+    const auto factors = factorisation(c.format);
+    ASSERT_TRUE(factors->factor({matrix(c.format, mass).get(), matrix(c.format, jacobian).get(), 1e-14}));
+    const Entries a = pencil_of(mass, 1e-14, jacobian);
+    Vector b = random_vector(a.n);
+    for (int i = 0; i < a.n; i += 2) b[i] *= 1e-14;
+    EXPECT_LE(backward_error(a, solve(*factors, b), b), 1e-13);
+  }
+}
+
+TEST_F(Direct, solves_badly_scaled_systems) {
+  for (const Case& c : cases()) {
+    for (const bool scale_rows : {true, false}) {
+      SCOPED_TRACE(c.name + (scale_rows ? ", rows" : ", columns"));
+      Entries a = pencil_of(identity(c.entries.n), small_shift(c.entries), c.entries);
+      Vector scale = random_vector(a.n);
+      for (double& s : scale) s = std::pow(1e12, s);
+      const Vector exact = random_vector(a.n);
+      Vector b(exact.size());
+      for (Entry& e : a.list) {
+        b[e.i] += e.value * exact[e.j] * (scale_rows ? scale[e.i] : 1);
+        e.value *= scale[scale_rows ? e.i : e.j];
+      }
+      const auto factors = factorisation(c.format);
+      ASSERT_TRUE(factors->factor({matrix(c.format, a).get(), nullptr, 0}));
+      const Vector x = solve(*factors, b);
+      EXPECT_LE(backward_error(a, x, b), 1e-13);
+      // Pivots are chosen relative to their rows, so only the scale of the rows is without effect.
+      for (int i = 0; scale_rows && i < a.n; ++i) ASSERT_NEAR(x[i], exact[i], 1e-13);
+    }
+  }
+}
+
+// With reactions that conserve mass, Σ x = Σ b. Rounding A alone spoils that by ε Σ |A| |x|.
+TEST_F(Direct, keeps_the_linear_invariant_of_stiff_kinetics) {
+  for (const int n : {2, 3, 5, 8, 20, 40, 50}) {
+    for (int trial = 0; trial < 20; ++trial) {
+      Entries jacobian{n, {}};
+      for (int k = 0; k < 3 * n; ++k) {
+        const int from = random_below(n);
+        const double rate = std::pow(10, 3 + 7 * random());
+        jacobian.list.push_back({from, from, -rate});
+        jacobian.list.push_back({(from + 1 + random_below(n - 1)) % n, from, rate});
+      }
+      const auto factors = factorisation(Format::kDense);
+      ASSERT_TRUE(factors->factor({nullptr, matrix(Format::kDense, jacobian).get(), 1}));
+      const Entries a = pencil_of(identity(n), 1, jacobian);
+      const Vector exact = random_vector(n);
+      Vector b(exact.size());
+      for (const Entry& e : a.list) b[e.i] += e.value * exact[e.j];
+      const Vector x = solve(*factors, b);
+      double size = 0;
+      for (const Entry& e : a.list) size += std::abs(e.value * x[e.j]);
+      EXPECT_NEAR(std::accumulate(x.begin(), x.end(), 0.0), std::accumulate(b.begin(), b.end(), 0.0),
+                  1e-15 * size);
+    }
+  }
+}
+
+TEST_F(Direct, refuses_singular_and_non_finite_matrices_and_recovers) {
+  for (const Case& c : cases()) {
+    SCOPED_TRACE(c.name);
+    const auto factors = factorisation(c.format);
+    const Entries good = pencil_of(identity(c.entries.n), small_shift(c.entries), c.entries);
+    for (const bool row : {true, false}) {
+      Entries a = good;
+      const int k = random_below(a.n);
+      for (Entry& e : a.list) e.value *= (row ? e.i : e.j) == k ? 0 : 1;
+      EXPECT_FALSE(factors->factor({matrix(c.format, a).get(), nullptr, 0}));
+    }
+    for (int trial = 0; trial < 8; ++trial) {
+      Entries a = good;
+      a.list[random_below(static_cast<int>(a.list.size()))].value =
+          trial % 2 == 0 ? std::nan("") : std::numeric_limits<double>::infinity();
+      EXPECT_FALSE(factors->factor({matrix(c.format, a).get(), nullptr, 0}));
+    }
+    expect_error(ARK_LSOLVE_FAIL, "not been factorised", [&] { solve(*factors, random_vector(good.n)); });
+    expect_factors(*factors, c.format, c.entries, small_shift(c.entries));
+  }
+}
+
+TEST_F(Direct, sees_that_a_floating_capacitor_is_singular) {
+  for (const Case& c : cases()) {
+    if (c.entries.n < 2) continue;
+    Entries a = identity(c.entries.n);
+    const double capacity = 1e-6 * (2 + random());
+    a.list[0].value = a.list[1].value = capacity;
+    a.list.push_back({0, 1, -capacity});
+    a.list.push_back({1, 0, -capacity});
+    EXPECT_FALSE(factorisation(c.format)->factor({matrix(c.format, a).get(), nullptr, 0})) << c.name;
+  }
+}
+
+TEST_F(Direct, gives_the_same_bits_in_any_batch_and_in_place) {
+  for (const Case& c : cases()) {
+    for (const double shift : {small_shift(c.entries), 30.0}) {
+      SCOPED_TRACE(c.name);
+      const auto factors = factorisation(c.format);
+      ASSERT_TRUE(factors->factor({nullptr, matrix(c.format, c.entries).get(), shift}));
+      std::vector<Vector> b(9);
+      std::vector<Vector> alone;
+      for (Vector& one : b) alone.push_back(solve(*factors, one = random_vector(c.entries.n)));
+      b[1][0] = std::nan("");
+      for (int count = 0; count <= 9; ++count) {
+        std::vector<Vector> x = b;
+        std::vector<const double*> sources;
+        std::vector<double*> targets;
+        for (int k = 0; k < count; ++k) {
+          sources.push_back((k + count) % 2 == 0 ? x[k].data() : b[k].data());
+          targets.push_back(x[k].data());
+        }
+        factors->solve(count, sources.data(), targets.data());
+        for (int k = 0; k < count; ++k) EXPECT_TRUE(k == 1 || x[k] == alone[k]) << k << " of " << count;
+        for (std::size_t i = c.entries.n; i < x[1].size(); ++i) EXPECT_EQ(x[1][i], 0);
+      }
+    }
+  }
+}
+
+TEST_F(Direct, one_object_follows_changes_of_size_and_shape) {
+  std::array<std::unique_ptr<Factorisation>, 4> by_format;
+  std::vector<Case> all = cases();
+  for (int pass = 0; pass < 2; ++pass, std::reverse(all.begin(), all.end())) {
+    for (const Case& c : all) {
+      SCOPED_TRACE(c.name);
+      auto& factors = by_format[static_cast<int>(c.format)];
+      if (factors == nullptr) factors = factorisation(c.format);
+      expect_factors(*factors, c.format, c.entries, small_shift(c.entries));
+    }
+  }
+}
+
+TEST_F(Direct, siblings_keep_their_own_factors_in_their_own_threads) {
+  for (const Case& c : cases()) {
+    SCOPED_TRACE(c.name);
+    const Matrix jacobian = matrix(c.format, c.entries);
+    const double shift = small_shift(c.entries);
+    auto first = factorisation(c.format);
+    const auto second = first->sibling();
+    std::thread other([&] { EXPECT_TRUE(second->factor({nullptr, jacobian.get(), -shift})); });
+    EXPECT_TRUE(first->factor({nullptr, jacobian.get(), shift}));
+    other.join();
+    const auto third = first->sibling();
+    expect_factors(*third, c.format, c.entries, shift / 2);
+    expect_solves(*first, pencil_of(identity(c.entries.n), shift, c.entries));
+    first.reset();
+    expect_solves(*second, pencil_of(identity(c.entries.n), -shift, c.entries));
+  }
+}
+
+TEST_F(Direct, leaves_gradual_underflow_on_for_the_caller) {
+  expect_factors(*factorisation(Format::kBand), Format::kBand, band(30, 1, 1), 0.1);
+  const volatile double least = std::numeric_limits<double>::min();
+  EXPECT_GT(least / 4, 0);
+}
+
+TEST_F(Direct, does_not_stand_in_for_overridden_operations) {
+  for (const Case& c : cases()) {
+    const Matrix m = matrix(c.format, c.entries);
+    const Solver s = solver(c.format, m.get(), c.entries.n);
+    const auto expect_null_without = [&](auto& operation) {
+      const auto stock = std::exchange(operation, [](auto...) { return 0; });
+      EXPECT_EQ(make_factorisation(s.get(), m.get()), nullptr) << c.name;
+      operation = stock;
+    };
+    expect_null_without(s->ops->setup);
+    expect_null_without(s->ops->solve);
+    expect_null_without(m->ops->copy);
+    expect_null_without(m->ops->scaleadd);
+    expect_null_without(m->ops->scaleaddi);
+    EXPECT_NE(make_factorisation(s.get(), m.get()), nullptr);
+    EXPECT_EQ(make_factorisation(s.get(), nullptr), nullptr);
+    EXPECT_EQ(make_factorisation(nullptr, m.get()), nullptr);
+    const Format other = c.format == Format::kDense ? Format::kBand : Format::kDense;
+    EXPECT_EQ(make_factorisation(s.get(), matrix(other, identity(2)).get()), nullptr);
+  }
+}
+
+TEST_F(Direct, names_mismatched_types_and_sizes) {
+  const Matrix three = matrix(Format::kDense, identity(3));
+  const Matrix four = matrix(Format::kDense, identity(4));
+  const Matrix banded = matrix(Format::kBand, identity(3));
+  const auto factors = factorisation(Format::kDense);
+  expect_error(ARK_ILL_INPUT, "has 3 rows", [&] { factors->factor({three.get(), four.get(), 1}); });
+  expect_error(ARK_ILL_INPUT, "matrix type", [&] { factors->factor({banded.get(), three.get(), 1}); });
+  Assembler assembler;
+  expect_error(ARK_ILL_INPUT, "has 4 rows", [&] {
+    assembler.assemble({nullptr, three.get(), 1}, four.get());
+  });
+  expect_error(ARK_ILL_INPUT, "matrix type", [&] {
+    assembler.assemble({nullptr, three.get(), 1}, banded.get());
+  });
+  expect_error(ARK_ILL_INPUT, "missing", [&] { assembler.assemble({}, three.get()); });
+}
+
+TEST_F(Direct, assembler_forms_the_pencil_in_every_format) {
+  for (const Format format : {Format::kDense, Format::kBand, Format::kColumns, Format::kRows}) {
+    const Entries jacobian = band(12, 2, 1);
+    const Entries mass = band(12, 0, 3);
+    const Matrix j = matrix(format, jacobian);
+    const Matrix m = matrix(format, mass);
+    const Matrix target = matrix(format, identity(12));
+    const bool is_sparse = format == Format::kColumns || format == Format::kRows;
+    Assembler assembler;
+    EXPECT_EQ(assembler.assemble({nullptr, j.get(), 0.5}, target.get()), is_sparse);
+    expect_equal(target.get(), pencil_of(identity(12), 0.5, jacobian));
+    EXPECT_EQ(assembler.assemble({m.get(), j.get(), 2}, target.get()), is_sparse);
+    expect_equal(target.get(), pencil_of(mass, 2, jacobian));
+    SUNMatZero(target.get());
+    EXPECT_FALSE(assembler.assemble({m.get(), nullptr, 0}, target.get()));
+    expect_equal(target.get(), mass);
+  }
+}
+
+TEST_F(Direct, assembler_reports_only_new_entries) {
+  const Entries swap{2, {{0, 1, -1}, {1, 0, -1}}};
+  const Entries half{2, {{1, 0, 3}, {1, 0, 4}}};
+  const Matrix target = sparse(false, {2, {}});
+  Assembler assembler;
+  int call = 0;
+  for (const Entries& jacobian : {half, swap, half, Entries{2, {}}, swap}) {
+    EXPECT_EQ(assembler.assemble({nullptr, sparse(call > 2, jacobian).get(), 0.5}, target.get()), call < 2);
+    expect_equal(target.get(), pencil_of(identity(2), 0.5, jacobian));
+    ++call;
+  }
+}
+
+TEST_F(Direct, assembler_calls_overridden_operations) {
+  for (const Format format : {Format::kDense, Format::kColumns}) {
+    const Matrix j = matrix(format, band(3, 1, 1));
+    const Matrix target = matrix(format, identity(3));
+    target->ops->scaleaddi = [](double, SUNMatrix) { return -7; };
+    expect_error(ARK_LSETUP_FAIL, "flag -7", [&] {
+      Assembler().assemble({nullptr, j.get(), 1}, target.get());
+    });
+    target->ops->scaleaddi = nullptr;
+    expect_error(ARK_ILL_INPUT, "SUNMatScaleAddI", [&] {
+      Assembler().assemble({nullptr, j.get(), 1}, target.get());
+    });
+  }
+}
+
+TEST_F(Direct, assembler_names_a_malformed_pattern_and_recovers) {
+  const Entries jacobian = band(5, 1, 1);
+  const Matrix j = sparse(false, jacobian);
+  const Matrix target = sparse(false, jacobian);
+  Assembler assembler;
+  const auto expect_refusal = [&](sunindextype& place, sunindextype value, const char* words) {
+    const sunindextype good = std::exchange(place, value);
+    expect_error(ARK_LSETUP_FAIL, words, [&] { assembler.assemble({nullptr, j.get(), 1}, target.get()); });
+    place = good;
+    assembler.assemble({nullptr, j.get(), 1}, target.get());
+    expect_equal(target.get(), pencil_of(identity(5), 1, jacobian));
+  };
+  expect_refusal(SM_INDEXPTRS_S(j)[0], 1, "start at 1");
+  expect_refusal(SM_INDEXPTRS_S(j)[3], 0, "Index pointer 3");
+  expect_refusal(SM_INDEXPTRS_S(j)[5], 1000, "Index pointer 5");
+  expect_refusal(SM_INDEXVALS_S(j)[4], 5, "has index 5");
+  expect_refusal(SM_INDEXVALS_S(j)[4], -1, "has index -1");
+}
+
+#ifdef DECSTEP_HAVE_KLU
+TEST_F(Direct, chooses_a_sparse_method_by_pattern) {
+  const auto plan = [&](const Entries& a) {
+    SparseSum sum;
+    sum.merge({nullptr, sparse(false, a).get(), 1}, false);
+    return plan_sparse(sum.pattern());
+  };
+  EXPECT_EQ(plan(network(7, 12, false)).method, SparseMethod::kDense);
+  EXPECT_EQ(plan(grid(101, 1, 3)).band.shape.lower, 6U);
+  EXPECT_LE(plan(shuffled(band(83, 2, 2))).band.shape.lower, 3U);
+  EXPECT_EQ(plan(grid(23, 19, 1)).method, SparseMethod::kMultifrontal);
+  EXPECT_EQ(plan(grid(26, 23, 2)).method, SparseMethod::kMultifrontal);
+  EXPECT_EQ(plan(network(301, 330, true)).method, SparseMethod::kMultifrontal);
+  EXPECT_EQ(plan(network(402, 1000, false)).method, SparseMethod::kKlu);
+}
+
+// The fallback would hide a fault in the fronts from every other test. It shows in the memory that it takes.
+TEST_F(Direct, falls_back_on_klu_only_when_the_diagonal_fails) {
+  for (Entries a : {grid(23, 19, 1), grid(40, 36, 3), network(301, 330, true)}) {
+    const auto factors = factorisation(Format::kColumns);
+    expect_factors(*factors, Format::kColumns, a, 0);
+    const std::size_t bytes = factors->bytes();
+    expect_factors(*factors, Format::kColumns, a, small_shift(a));
+    EXPECT_EQ(factors->bytes(), bytes);
+    for (Entry& e : a.list) e.value *= e.i == e.j ? 1e-9 : 1;
+    expect_factors(*factors, Format::kColumns, a, 1e9, 2e-12);
+    EXPECT_GT(factors->bytes(), bytes);
+  }
+}
+
+TEST_F(Direct, follows_entries_that_come_and_go) {
+  for (const Case& c : cases()) {
+    if (c.format != Format::kColumns && c.format != Format::kRows) continue;
+    SCOPED_TRACE(c.name);
+    const auto factors = factorisation(c.format);
+    for (const double kept : {-1.0, -0.5, 0.5, 1.0, 0.0}) {
+      Entries some{c.entries.n, {}};
+      std::copy_if(c.entries.list.begin(), c.entries.list.end(), std::back_inserter(some.list),
+                   [&](const Entry&) { return random() < kept; });
+      expect_factors(*factors, c.format, some, small_shift(c.entries));
+    }
+    const Matrix broken = matrix(c.format, c.entries);
+    SM_INDEXVALS_S(broken)[0] = c.entries.n;
+    expect_error(ARK_LSETUP_FAIL, "out of the range", [&] { factors->factor({nullptr, broken.get(), 1}); });
+    expect_factors(*factors, c.format, c.entries, small_shift(c.entries));
+  }
+}
+#endif
+
+}  // namespace
+}  // namespace decstep
