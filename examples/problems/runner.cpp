@@ -12,19 +12,6 @@ namespace {
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
-Outcome run_to_end(Integrator& integrator, double end_time, const std::function<bool(double)>& on_step) {
-  if (!on_step) {
-    integrator.evolve(end_time, Mode::kNormal);
-    return Outcome::kFinished;
-  }
-  for (;;) {
-    const double t = integrator.evolve(end_time, Mode::kOneStep);
-    const bool go_on = on_step(t);
-    if (t >= end_time) return Outcome::kFinished;
-    if (!go_on) return Outcome::kAbandoned;
-  }
-}
-
 }  // namespace
 
 Counts& Counts::operator+=(const Counts& other) {
@@ -56,6 +43,19 @@ void Result::record(const Failure& failure) {
   state.clear();
 }
 
+Outcome run_to_stop(Integrator& integrator, double stop_time, const std::function<bool(double)>& on_step) {
+  if (!on_step) {
+    integrator.evolve(stop_time, Mode::kNormal);
+    return Outcome::kFinished;
+  }
+  for (;;) {
+    const double t = integrator.evolve(stop_time, Mode::kOneStep);
+    const bool go_on = on_step(t);
+    if (t >= stop_time) return Outcome::kFinished;
+    if (!go_on) return Outcome::kAbandoned;
+  }
+}
+
 Result integrate(Workspace& workspace, const Contender& contender, const Settings& settings) {
   const Traits& traits = workspace.problem().traits();
   Result result;
@@ -69,7 +69,7 @@ Result integrate(Workspace& workspace, const Contender& contender, const Setting
       result.outputs.push_back(workspace.state());
     }
     if (settings.stop_at_outputs) integrator->set_stop_time(traits.end_time);
-    result.outcome = run_to_end(*integrator, traits.end_time, settings.on_step);
+    result.outcome = run_to_stop(*integrator, traits.end_time, settings.on_step);
     result.counts = integrator->counts();
     if (result.finished()) result.state = workspace.state();
   } catch (const Failure& failure) {
@@ -84,7 +84,9 @@ Result integrate(Problem& problem, const Contender& contender, const Settings& s
 }
 
 Contender reference_contender(const Problem& problem) {
-  return problem.traits().mildly_stiff ? Contender::explicit_arkstep(8) : Contender::arkstep(5, 1);
+  if (problem.traits().mildly_stiff) return Contender::explicit_arkstep(8);
+  // At such tolerances ARKStep 6.4 stalls or fails on most of the stiff problems.
+  return Contender::cvode();
 }
 
 double relative_error(const State& state, const State& reference) {

@@ -34,6 +34,9 @@ struct Result {
   void record(const Failure& failure);
 };
 
+// Advances to the stop time, which must have been set, one step at a time if there is an on_step.
+Outcome run_to_stop(Integrator& integrator, double stop_time, const std::function<bool(double)>& on_step);
+
 // Creates the integrator, takes it from the problem's initial state to a stop at its end time, and frees it.
 Result integrate(Workspace& workspace, const Contender& contender, const Settings& settings);
 Result integrate(Problem& problem, const Contender& contender, const Settings& settings);
