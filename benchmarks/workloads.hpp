@@ -1,0 +1,48 @@
+// What is timed, and who competes.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "problems/runner.hpp"
+
+namespace decstep::benchmarks {
+
+using namespace problems;
+
+// All that a user pays for on an existing context, vector and solver: create, set up, evolve and free.
+using Job = Result (*)(Workspace&, const Contender&, const Settings&);
+
+enum class Kind {
+  kOde,
+  kPde,
+  kUsage,    // A way of calling the integrator, which no mean includes.
+  kScaling,  // One tolerance and no reference: only the cost per unknown is of interest.
+};
+
+struct Workload {
+  std::string name;
+  Kind kind;
+  bool held_out;
+  std::unique_ptr<Problem> (*make)();
+  Job job;
+
+  // The job is one plain solve, so it can give output between steps.
+  [[nodiscard]] bool is_single_solve() const { return kind == Kind::kOde || kind == Kind::kPde; }
+};
+
+struct NamedContender {
+  std::string name;
+  Contender contender;
+  double patience = 1;  // Its share of the time limit.
+
+  [[nodiscard]] bool is_our_default() const {
+    return contender.family == Family::kDeCStep && contender.scheme.empty();
+  }
+};
+
+std::vector<Workload> workloads();
+std::vector<NamedContender> contenders(const Workload& workload, const Traits& traits);
+
+}  // namespace decstep::benchmarks
