@@ -144,6 +144,15 @@ class Direct : public testing::Test {
     return a;
   }
 
+  // Couples the first unknown to all the others.
+  Entries with_hub(Entries a) {
+    for (int i = 1; i < a.n; ++i) {
+      a.list.push_back({0, i, random() / a.n});
+      a.list.push_back({i, 0, random() / a.n});
+    }
+    return a;
+  }
+
   Entries shuffled(Entries a) {
     std::vector<int> label(a.n);
     std::iota(label.begin(), label.end(), 0);
@@ -155,7 +164,7 @@ class Direct : public testing::Test {
   // Sizes and shapes that reach every kernel.
   std::vector<Case> cases() {
     std::vector<Case> all;
-    for (const int n : {1, 2, 3, 4, 5, 6, 7, 8, 9, 14, 19, 24, 25, 30, 35, 40, 41, 64, 131}) {
+    for (const int n : {1, 2, 3, 4, 5, 6, 7, 8, 9, 14, 19, 24, 25, 30, 35, 40, 41, 48, 49, 64, 131}) {
       all.push_back({"dense " + std::to_string(n), Format::kDense, band(n, n, n)});
     }
     const std::vector<std::array<int, 3>> bands = {
@@ -168,11 +177,14 @@ class Direct : public testing::Test {
     for (const Format format : {Format::kColumns, Format::kRows}) {
       all.push_back({"tiny sparse", format, network(7, 12, false)});
       all.push_back({"sparse band", format, band(45, 2, 1)});
-      all.push_back({"ring", format, grid(101, 1, 3)});
+      all.push_back({"small sparse", format, network(26, 70, false)});
+      for (const int n : {100, 101, 102, 103}) all.push_back({"ring", format, grid(n, 1, 1 + 2 * (n % 4))});
       all.push_back({"shuffled band", format, shuffled(band(83, 2, 2))});
       all.push_back({"grid", format, grid(23, 19, 1)});
       all.push_back({"wide stencil", format, grid(26, 23, 2)});
       all.push_back({"symmetric network", format, network(301, 330, true)});
+      all.push_back({"disconnected network", format, network(150, 70, true)});
+      all.push_back({"arrow", format, with_hub(grid(13, 11, 1))});
       all.push_back({"lopsided network", format, network(402, 1000, false)});
     }
 #endif
@@ -340,7 +352,7 @@ TEST_F(Direct, solves_badly_scaled_systems) {
 
 // With reactions that conserve mass, Σ x = Σ b. Rounding A alone spoils that by ε Σ |A| |x|.
 TEST_F(Direct, keeps_the_linear_invariant_of_stiff_kinetics) {
-  for (const int n : {2, 3, 5, 8, 20, 40, 50}) {
+  for (const int n : {2, 3, 5, 8, 20, 48, 60}) {
     for (int trial = 0; trial < 20; ++trial) {
       Entries jacobian{n, {}};
       for (int k = 0; k < 3 * n; ++k) {

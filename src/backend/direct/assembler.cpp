@@ -22,7 +22,7 @@ void grow(Entry*& array, std::size_t entries) {
   array = static_cast<Entry*>(grown);
 }
 
-void write_pattern(const Pattern& pattern, SUNMatrix target) {
+void write_zeros(const Pattern& pattern, SUNMatrix target) {
   const std::size_t entries = pattern.indices.size();
   if (SM_NNZ_S(target) < static_cast<sunindextype>(entries)) {
     grow(SM_INDEXVALS_S(target), entries);
@@ -31,6 +31,7 @@ void write_pattern(const Pattern& pattern, SUNMatrix target) {
   }
   std::copy(pattern.starts.begin(), pattern.starts.end(), SM_INDEXPTRS_S(target));
   std::copy(pattern.indices.begin(), pattern.indices.end(), SM_INDEXVALS_S(target));
+  std::fill_n(SM_DATA_S(target), entries, 0.0);
 }
 
 template <class Operation, class... Arguments>
@@ -85,8 +86,8 @@ bool Assembler::assemble(const Pencil& pencil, SUNMatrix target) {
   if (stock_type(target) == SUNMATRIX_SPARSE) {
     const std::shared_ptr<const Pattern> before = sum->pattern();
     sum->merge(pencil, by_rows);
-    write_pattern(*sum->pattern(), target);
-    sum->sum(pencil, SM_DATA_S(target));
+    write_zeros(*sum->pattern(), target);
+    sum->add_to(pencil, SM_DATA_S(target));
     is_new = sum->pattern() != before;
   } else {
     sum_by_operations(pencil, target);

@@ -70,7 +70,7 @@ DECSTEP_INLINE bool eliminate_band(Block matrix, BandShape shape, Pivoting pivot
 DECSTEP_INLINE void solve_exchanged(Block matrix, BandShape shape, const std::uint32_t* jumps, double* work,
                                     const Batch* batch) {
   const std::size_t rows = padded(shape.n);
-  Packs<kLanes> y;
+  Packs<kLanes> y{};
   for (std::size_t k = 0; batch != nullptr && k < rows; k += kLanes) {
     batch->load(k, y);
     DECSTEP_UNROLL
@@ -99,11 +99,15 @@ DECSTEP_INLINE void solve_exchanged(Block matrix, BandShape shape, const std::ui
 
 }  // namespace
 
+std::size_t BandLu::offset(const BandShape& shape, std::size_t i, std::size_t j) {
+  return i + j * (rows_above(shape) + kLanes + rows_below(shape));
+}
+
 Block BandLu::start(const BandShape& shape) {
   const std::size_t rows = padded(shape.n);
   const std::size_t above = rows_above(shape);
   const std::size_t below = rows_below(shape);
-  const std::size_t stride = above + kLanes + below;
+  const std::size_t stride = offset(shape, 0, 1);
   const std::size_t size = rows * (stride + 1);
   storage_.make_room(size);
   weights_.make_room(rows + below);
@@ -154,22 +158,23 @@ bool BandLu::factor(bool weigh_rows) {
   return true;
 }
 
-void BandLu::solve(int count, const double* const* b, double* const* x, const std::uint32_t* position) {
+void BandLu::solve(int count, const double* const* b, double* const* x, const BandOrder& order) {
   const FlushUnderflow flush;
+  const std::uint32_t* position = order.is_irregular() ? order.position.data() : nullptr;
   double* work = work_.data() + rows_below(shape_) * kLanes;
   for (int first = 0; first < count; first += kLanes) {
-    const Batch batch(first, count, b, x);
-    // In the natural order the triangles transpose as they go, which hides it behind their latency.
+    const Batch batch(first, count, b, x, shape_.n, order.rows);
+    // In a regular order the triangles transpose as they go, which hides it behind their latency.
     const Batch* direct = position == nullptr ? &batch : nullptr;
-    if (position != nullptr) fastest<interleave>()(batch, shape_.n, position, work);
+    if (position != nullptr) fastest<interleave>()(batch, position, work);
     if (exchanged_) {
       fastest<solve_exchanged>()(matrix_, shape_, jumps_.data(), work, direct);
     } else {
       lower_.solve(work, direct);
     }
     upper_.solve(work, direct);
-    if (position != nullptr) fastest<deinterleave>()(batch, shape_.n, position, work);
-    batch.clear_padding(shape_.n);
+    if (position != nullptr) fastest<deinterleave>()(batch, position, work);
+    batch.clear_padding();
   }
 }
 
@@ -178,15 +183,18 @@ std::size_t BandLu::bytes() const {
          lower_.bytes() + upper_.bytes();
 }
 
-FactorCosts BandLu::costs(const BandShape& shape) {
+FactorCosts BandLu::costs(const BandShape& shape, const BandOrder& order) {
   const auto n = static_cast<double>(shape.n);
   const auto lower = static_cast<double>(shape.lower);
   const auto upper = static_cast<double>(shape.upper);
-  return {200 + n * (40 + 4 * (lower + upper) + 0.17 * lower * upper), 60 + n * (6 + 0.65 * (lower + upper))};
+  const double row = std::max(9.0, 3 + 0.7 * (lower + upper)) + (order.is_irregular() ? 5 : 0);
+  return {200 + n * (38 + 2 * (lower + upper) + 0.28 * lower * upper), 60 + n * row};
 }
 
-FactorCosts BandLu::costs() const {
-  return costs({shape_.n, shape_.lower, exchanged_ ? upper_.width() : shape_.upper});
+FactorCosts BandLu::costs(const BandOrder& order) const {
+  FactorCosts result = costs(shape_, order);
+  if (exchanged_) result.pass *= 1.7;
+  return result;
 }
 
 }  // namespace decstep

@@ -97,7 +97,7 @@ DECSTEP_INLINE void solve_narrow(const double* entries, std::size_t rows, std::s
   Packs<kLanes> previous{};
   for (std::size_t done = 0; done < rows; done += kLanes, entries += kWidth * kGroup) {
     const std::size_t i = group_start<kUpper>(done, rows);
-    Packs<kLanes> y;
+    Packs<kLanes> y{};
     load_group<kUpper>(work, batch, i, entries, y);
     DECSTEP_UNROLL
     for (std::ptrdiff_t t = -kWidth; t < kGroup - 1; ++t) {
@@ -140,10 +140,11 @@ DECSTEP_INLINE void solve_wide(const double* entries, std::size_t rows, std::siz
                                const Batch* batch) {
   for (std::size_t done = 0; done < rows; done += kLanes) {
     const std::size_t i = group_start<kUpper>(done, rows);
-    Packs<kLanes> y;
+    Packs<kLanes> y{};
     Packs<kLanes> odd{};
     load_group<kUpper>(work, batch, i, entries, y);
     for (auto t = -static_cast<std::ptrdiff_t>(width); t < 0; t += 2, entries += 2 * kLanes) {
+      read_ahead(entries);
       DECSTEP_UNROLL
       for (std::size_t r = 0; r < kLanes; ++r) {
         y[r] -= entries[r] * pack_at(work + i * kLanes + place<kUpper>(t) * kGroup);

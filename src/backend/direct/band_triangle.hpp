@@ -30,7 +30,6 @@ class BandTriangle {
     kernels_.solve(entries_.data(), rows_, width_, work, batch);
   }
 
-  [[nodiscard]] std::size_t width() const { return width_; }
   [[nodiscard]] std::size_t bytes() const { return entries_.bytes(); }
 
   struct Kernels {

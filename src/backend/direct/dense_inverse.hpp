@@ -13,7 +13,7 @@ namespace decstep {
 class DenseInverse {
  public:
   // Beyond this, ten solves no longer repay the threefold work of inverting.
-  static constexpr std::size_t kLargest = 40;
+  static constexpr std::size_t kLargest = 48;
 
   bool factor(const DensePencil& pencil) {
     if (pencil.n != n_) resize(pencil.n);
@@ -35,7 +35,7 @@ class DenseInverse {
 
   std::size_t n_ = 0;
   Kernels kernels_{};
-  Buffer inverse_;  // n padded columns, then as many of workspace.
+  Buffer inverse_;  // n padded columns, then workspace.
 };
 
 }  // namespace decstep

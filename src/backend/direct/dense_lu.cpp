@@ -135,7 +135,7 @@ std::size_t DenseLu::bytes() const {
 
 FactorCosts DenseLu::costs() const {
   const auto n = static_cast<double>(padded(n_));
-  return {n * (60 + n * (2 + 0.05 * n)), n * (12 + 0.4 * n)};
+  return {n * (60 + n * (2 + 0.05 * n)), n * (10 + 0.35 * n)};
 }
 
 }  // namespace decstep

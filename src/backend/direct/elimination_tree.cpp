@@ -1,24 +1,23 @@
 #include "backend/direct/elimination_tree.hpp"
 
 #include <algorithm>
-#include <numeric>
-#include <utility>
 
 namespace decstep {
 namespace {
 
 // Row k of L is the union of the paths up the tree from each j < k with aₖⱼ ≠ 0. A path that ends short of k
 // has found a child of k.
-EliminationTree trace_rows(const Pattern& graph, const Indices& order) {
+EliminationTree trace_rows(const Pattern& graph, const Indices& order, std::size_t most_entries) {
   const Index n = graph.size();
   const Indices position = positions_of(order);
   EliminationTree tree{order, Indices(n, kNoIndex), Indices(n)};
   Indices last_row(n, kNoIndex);
-  for (Index k = 0; k < n; ++k) {
+  for (Index k = 0; k < n && tree.entries <= most_entries; ++k) {
     for (const Index v : graph.line(order[k])) {
       for (Index j = position[v]; j < k && last_row[j] != k; j = tree.parent[j]) {
         last_row[j] = k;
         ++tree.below[j];
+        ++tree.entries;
         if (tree.parent[j] == kNoIndex) tree.parent[j] = k;
       }
     }
@@ -54,8 +53,10 @@ Indices postorder(const EliminationTree& tree) {
 
 }  // namespace
 
-EliminationTree elimination_tree(const Pattern& graph, const Indices& order) {
-  const EliminationTree given = trace_rows(graph, order);
+std::optional<EliminationTree> elimination_tree(const Pattern& graph, const Indices& order,
+                                                std::size_t most_entries) {
+  const EliminationTree given = trace_rows(graph, order, most_entries);
+  if (given.entries > most_entries) return std::nullopt;
   const Indices number = postorder(given);
   EliminationTree tree = given;
   for (Index j = 0; j < graph.size(); ++j) {

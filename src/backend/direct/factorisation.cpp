@@ -100,14 +100,14 @@ class BandFactorisation final : public Factorisation {
 
   void solve(int count, const double* const* b, double* const* x) override {
     require_factors(factored_);
-    lu_.solve(count, b, x);
+    lu_.solve(count, b, x, {});
   }
 
   [[nodiscard]] std::unique_ptr<Factorisation> sibling() const override {
     return std::make_unique<BandFactorisation>();
   }
   [[nodiscard]] std::size_t bytes() const override { return lu_.bytes(); }
-  [[nodiscard]] FactorCosts costs() const override { return lu_.costs(); }
+  [[nodiscard]] FactorCosts costs() const override { return lu_.costs({}); }
 
  private:
   bool factored_ = false;

@@ -124,10 +124,10 @@ bool Multifrontal::growth_is_small(const Fronts& plan, const Pattern& pattern, c
 void Multifrontal::solve(const Fronts& plan, int count, const double* const* b, double* const* x) {
   const FlushUnderflow flush;
   for (int first = 0; first < count; first += kLanes) {
-    const Batch batch(first, count, b, x);
-    fastest<interleave>()(batch, n_, plan.position.data(), work_.data());
+    const Batch batch(first, count, b, x, n_);
+    fastest<interleave>()(batch, plan.position.data(), work_.data());
     solve_panels(plan, lower_.data(), upper_.data(), work_.data());
-    fastest<deinterleave>()(batch, n_, plan.position.data(), work_.data());
+    fastest<deinterleave>()(batch, plan.position.data(), work_.data());
   }
 }
 

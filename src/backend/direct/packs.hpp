@@ -64,6 +64,13 @@ class LaneWatch {
   LaneBits bits_{};
 };
 
+// For factors that stream from main memory, which the processor does not fetch far enough ahead by itself.
+DECSTEP_INLINE void read_ahead(const double* entries) {
+  constexpr std::uintptr_t kBytesAhead = 2048;
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): the address may lie past the end, where a pointer may not.
+  __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(entries) + kBytesAhead));
+}
+
 DECSTEP_INLINE void transpose(Packs<kLanes>& p) {
   const Lanes even01 = __builtin_shufflevector(p[0], p[1], 0, 4, 2, 6);
   const Lanes odd01 = __builtin_shufflevector(p[0], p[1], 1, 5, 3, 7);

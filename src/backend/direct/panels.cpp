@@ -86,6 +86,7 @@ DECSTEP_INLINE void lower_step(const Panel& panel, const double* l, const Index*
   }
   const Index* end = variables + panel.variables + panel.below;
   for (const Index* row = variables + panel.variables; row != end; ++row, l += kWidth) {
+    read_ahead(l);
     double* target = work + kLanes * *row;
     Lanes sum = pack_at(target);
     DECSTEP_UNROLL
@@ -103,6 +104,7 @@ DECSTEP_INLINE void gather_columns(const Panel& panel, const double* u, const In
   u += kWidth * kWidth;
   Packs<kWidth> other{};
   for (; end - column >= 2; column += 2, u += 2 * kWidth) {
+    read_ahead(u);
     const Lanes x = pack_at(work + kLanes * column[0]);
     const Lanes y = pack_at(work + kLanes * column[1]);
     DECSTEP_UNROLL

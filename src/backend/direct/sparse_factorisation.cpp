@@ -47,10 +47,11 @@ class SparseFactorisation final : public Factorisation {
 
   bool factor(const Pencil& pencil) override {
     factored_ = false;
-    sum_.merge(pencil, false);
+    if (sum_.merge(pencil, false)) is_directed_ = false;
     if (planned_ != sum_.pattern()) replan();
-    sum_.sum(pencil, values_.data());
-    factored_ = factor_values(pencil.mass != nullptr);
+    if (!is_directed_ && !plan_->offsets.empty()) sum_.redirect(plan_->offsets);
+    is_directed_ = true;
+    factored_ = factor_merged(pencil);
     return factored_;
   }
 
@@ -61,7 +62,7 @@ class SparseFactorisation final : public Factorisation {
       case SparseMethod::kDense:
         return lu_.dense.solve(count, b, x);
       case SparseMethod::kBand:
-        return lu_.band.solve(count, b, x, band_position());
+        return lu_.band.solve(count, b, x, plan_->band.order);
       case SparseMethod::kMultifrontal:
         return lu_.fronts.solve(plan_->fronts, count, b, x);
       case SparseMethod::kKlu:
@@ -74,23 +75,22 @@ class SparseFactorisation final : public Factorisation {
   }
 
   [[nodiscard]] std::size_t bytes() const override {
-    return sum_.bytes() + values_.bytes() + lu_.full.bytes() + lu_.dense.bytes() + lu_.band.bytes() +
-           lu_.fronts.bytes() + (lu_.klu != nullptr ? lu_.klu->bytes() : 0);
+    return sum_.bytes() + values_.bytes() + lu_.dense.bytes() + lu_.band.bytes() + lu_.fronts.bytes() +
+           (lu_.klu != nullptr ? lu_.klu->bytes() : 0);
   }
 
   [[nodiscard]] FactorCosts costs() const override {
     if (planned_ == nullptr) return {};
     FactorCosts costs = plan_->front_costs;
     if (method_ == SparseMethod::kDense) costs = lu_.dense.costs();
-    if (method_ == SparseMethod::kBand) costs = lu_.band.costs();
+    if (method_ == SparseMethod::kBand) costs = lu_.band.costs(plan_->band.order);
     if (method_ == SparseMethod::kKlu && lu_.klu != nullptr) costs = lu_.klu->costs();
-    costs.factor += 4 * static_cast<double>(planned_->indices.size());
+    costs.factor += 3 * static_cast<double>(planned_->indices.size());
     return costs;
   }
 
  private:
   struct Methods {
-    Buffer full;
     DenseInverse dense;
     BandLu band;
     Multifrontal fronts;
@@ -101,46 +101,30 @@ class SparseFactorisation final : public Factorisation {
     planned_ = nullptr;
     lu_ = Methods();
     plan_ = family_->plan_for(sum_.pattern());
-    values_.make_room(plan_->pattern->indices.size());
     planned_ = sum_.pattern();
   }
 
-  bool factor_values(bool has_mass) {
+  bool factor_merged(const Pencil& pencil) {
     const Pattern& pattern = *plan_->pattern;
-    double* values = values_.data();
     method_ = plan_->method;
-    if (method_ == SparseMethod::kDense) {
-      const std::size_t n = pattern.size();
-      lu_.full.make_room(n * n);
-      std::fill_n(lu_.full.data(), n * n, 0.0);
-      scatter({lu_.full.data(), n}, nullptr);
-      return lu_.dense.factor({n, lu_.full.data(), nullptr, 0});
-    }
     if (method_ == SparseMethod::kBand) {
-      scatter(lu_.band.start(plan_->band.shape), band_position());
-      return lu_.band.factor(has_mass);
+      sum_.add_to(pencil, lu_.band.start(plan_->band.shape).data);
+      return lu_.band.factor(pencil.mass != nullptr);
     }
+    const std::size_t n = pattern.size();
+    const std::size_t size = method_ == SparseMethod::kDense ? n * n : pattern.indices.size();
+    values_.make_room(size);
+    double* values = values_.data();
+    std::fill_n(values, size, 0.0);
+    sum_.add_to(pencil, values);
+    if (method_ == SparseMethod::kDense) return lu_.dense.factor({n, values, nullptr, 0});
     if (method_ == SparseMethod::kMultifrontal && lu_.fronts.factor(plan_->fronts, pattern, values))
       return true;
 
-    if (!std::all_of(values, values + pattern.indices.size(), [](double a) { return std::isfinite(a); }))
-      return false;
+    if (!std::all_of(values, values + size, [](double a) { return std::isfinite(a); })) return false;
     method_ = SparseMethod::kKlu;
     if (lu_.klu == nullptr) lu_.klu = std::make_unique<KluLu>(family_->options(), pattern);
     return lu_.klu->factor(values);
-  }
-
-  [[nodiscard]] const Index* band_position() const {
-    return plan_->band.position.empty() ? nullptr : plan_->band.position.data();
-  }
-
-  void scatter(Block matrix, const Index* position) const {
-    const Pattern& pattern = *plan_->pattern;
-    const double* value = values_.data();
-    for (Index j = 0; j < pattern.size(); ++j) {
-      double* column = matrix.at(0, position != nullptr ? position[j] : j);
-      for (const Index i : pattern.line(j)) column[position != nullptr ? position[i] : i] = *value++;
-    }
   }
 
   std::shared_ptr<Family> family_;
@@ -150,6 +134,7 @@ class SparseFactorisation final : public Factorisation {
   Buffer values_;
   Methods lu_;
   SparseMethod method_ = SparseMethod::kDense;  // That of the plan, unless it fell back on KLU.
+  bool is_directed_ = false;                    // sum_ writes where the plan wants the entries.
   bool factored_ = false;
 };
 

@@ -5,7 +5,10 @@
 #include <arkode/arkode.h>
 
 #include <algorithm>
-#include <numeric>
+#include <array>
+#include <cmath>
+#include <limits>
+#include <optional>
 #include <utility>
 
 #include "backend/direct/ordering.hpp"
@@ -15,7 +18,7 @@ namespace decstep {
 namespace {
 
 // Up to here an explicit inverse beats any use of the zeros.
-constexpr Index kLargestDense = 20;
+constexpr Index kLargestDense = 28;
 // Typical of the default method on a large system.
 constexpr double kPassesPerFactor = 25;
 // Below this many cycles for each entry of the matrix, a factorisation is cheaper than dissecting its graph.
@@ -23,26 +26,38 @@ constexpr double kWorthDissecting = 100;
 
 double total(const FactorCosts& costs) { return costs.factor + kPassesPerFactor * costs.pass; }
 
-BandOrder band_in(const Pattern& pattern, Indices position) {
-  BandShape shape{pattern.size(), 0, 0};
+// Calls visit(i, j) for each entry in turn, renumbered.
+template <class Visit>
+void for_each_entry(const Pattern& pattern, const Indices& position, const Visit& visit) {
   for (Index j = 0; j < pattern.size(); ++j) {
-    const Index column = position.empty() ? j : position[j];
     for (const Index i : pattern.line(j)) {
-      const Index row = position.empty() ? i : position[i];
-      std::size_t& width = row > column ? shape.lower : shape.upper;
-      width = std::max<std::size_t>(width, row > column ? row - column : column - row);
+      visit(position.empty() ? i : position[i], position.empty() ? j : position[j]);
     }
   }
-  return {shape, std::move(position)};
 }
 
-BandOrder narrowest_band(const Pattern& pattern, const Pattern& graph) {
-  BandOrder best = band_in(pattern, {});
-  for (const Indices& order : {folded_order(pattern.size()), level_order(graph)}) {
-    BandOrder band = band_in(pattern, positions_of(order));
-    if (total(BandLu::costs(band.shape)) < total(BandLu::costs(best.shape))) best = std::move(band);
-  }
-  return best;
+Band band_in(const Pattern& pattern, BandOrder order) {
+  BandShape shape{pattern.size(), 0, 0};
+  for_each_entry(pattern, order.position, [&](Index i, Index j) {
+    std::size_t& width = i > j ? shape.lower : shape.upper;
+    width = std::max<std::size_t>(width, i > j ? i - j : j - i);
+  });
+  return {shape, std::move(order)};
+}
+
+double total(const Band& band) {
+  const std::size_t n = band.shape.n;
+  // Its entries are found by an Index.
+  if (BandLu::offset(band.shape, n, n) >= kNoIndex) return std::numeric_limits<double>::infinity();
+  return total(BandLu::costs(band.shape, band.order));
+}
+
+Band cheapest_band(const Pattern& pattern, const Pattern& graph) {
+  std::array bands = {band_in(pattern, {}),
+                      band_in(pattern, {positions_of(folded_order(pattern.size())), RowOrder::kFolded}),
+                      band_in(pattern, {positions_of(level_order(graph))})};
+  return std::move(*std::min_element(bands.begin(), bands.end(),
+                                     [](const Band& a, const Band& b) { return total(a) < total(b); }));
 }
 
 Indices minimum_degree_order(const Pattern& pattern) {
@@ -56,22 +71,42 @@ Indices minimum_degree_order(const Pattern& pattern) {
   return order;
 }
 
-EliminationTree cheapest_tree(const Pattern& pattern, const Pattern& graph) {
-  EliminationTree tree = elimination_tree(graph, minimum_degree_order(pattern));
-  const FactorCosts costs = multifrontal_costs(tree);
-  if (costs.factor < kWorthDissecting * static_cast<double>(pattern.indices.size())) return tree;
-  EliminationTree dissected = elimination_tree(graph, dissection_order(graph));
-  return total(multifrontal_costs(dissected)) < total(costs) ? std::move(dissected) : std::move(tree);
-}
-
 // The fill of A + Aᵀ can be far beyond that of a lopsided A, which KLU splits into triangular blocks. It does
 // no harm while it is small.
-bool suits_fronts(const Pattern& pattern, const Pattern& graph, const EliminationTree& tree) {
-  const auto entries = static_cast<double>(pattern.indices.size());
-  const double off_diagonal = entries - pattern.size();
-  const double mirrored = 2 * off_diagonal - static_cast<double>(graph.indices.size());
-  const double fill = 2 * std::accumulate(tree.below.begin(), tree.below.end(), 0.0);
-  return mirrored >= 0.4 * off_diagonal || fill <= 4 * entries;
+std::size_t tolerable_fill(const Pattern& pattern, const Pattern& graph) {
+  const std::size_t off_diagonal = pattern.indices.size() - pattern.size();
+  const std::size_t mirrored = 2 * off_diagonal - graph.indices.size();
+  return 5 * mirrored >= 2 * off_diagonal ? std::numeric_limits<std::size_t>::max()
+                                          : 2 * pattern.indices.size();
+}
+
+std::optional<EliminationTree> cheapest_tree(const Pattern& pattern, const Pattern& graph) {
+  auto tree = elimination_tree(graph, minimum_degree_order(pattern), tolerable_fill(pattern, graph));
+  if (!tree) return tree;
+  const FactorCosts costs = multifrontal_costs(*tree);
+  if (costs.factor < kWorthDissecting * static_cast<double>(pattern.indices.size())) return tree;
+  auto dissected = elimination_tree(graph, dissection_order(graph), 2 * tree->entries);
+  if (dissected && total(multifrontal_costs(*dissected)) < total(costs)) return dissected;
+  return tree;
+}
+
+// Fills in what the method that it returns needs.
+SparseMethod choose_method(const Pattern& pattern, SparsePlan& plan) {
+  if (pattern.size() <= kLargestDense) return SparseMethod::kDense;
+
+  const Pattern graph = symmetric_graph(pattern);
+  plan.band = cheapest_band(pattern, graph);
+  const bool is_narrow =
+      std::max(plan.band.shape.lower, plan.band.shape.upper) <= BandTriangle::kWidestNarrow;
+  if (is_narrow && std::isfinite(total(plan.band))) return SparseMethod::kBand;
+
+  const std::optional<EliminationTree> tree = cheapest_tree(pattern, graph);
+  if (!tree) return SparseMethod::kKlu;
+  plan.front_costs = multifrontal_costs(*tree);
+  if (total(plan.band) <= total(plan.front_costs)) return SparseMethod::kBand;
+
+  plan.fronts = plan_fronts(pattern, graph, *tree);
+  return SparseMethod::kMultifrontal;
 }
 
 }  // namespace
@@ -80,20 +115,14 @@ SparsePlan plan_sparse(std::shared_ptr<const Pattern> shared_pattern) {
   SparsePlan plan;
   plan.pattern = std::move(shared_pattern);
   const Pattern& pattern = *plan.pattern;
-  if (pattern.size() <= kLargestDense) return plan;
-
-  const Pattern graph = symmetric_graph(pattern);
-  plan.method = SparseMethod::kBand;
-  plan.band = narrowest_band(pattern, graph);
-  if (std::max(plan.band.shape.lower, plan.band.shape.upper) <= BandTriangle::kWidestNarrow) return plan;
-
-  const EliminationTree tree = cheapest_tree(pattern, graph);
-  plan.front_costs = multifrontal_costs(tree);
-  if (total(BandLu::costs(plan.band.shape)) <= total(plan.front_costs)) return plan;
-
-  plan.band = {};
-  plan.method = suits_fronts(pattern, graph, tree) ? SparseMethod::kMultifrontal : SparseMethod::kKlu;
-  if (plan.method == SparseMethod::kMultifrontal) plan.fronts = plan_fronts(pattern, graph, tree);
+  plan.method = choose_method(pattern, plan);
+  if (plan.method == SparseMethod::kDense) {
+    for_each_entry(pattern, {}, [&](Index i, Index j) { plan.offsets.push_back(i + j * pattern.size()); });
+  } else if (plan.method == SparseMethod::kBand) {
+    for_each_entry(pattern, plan.band.order.position, [&](Index i, Index j) {
+      plan.offsets.push_back(static_cast<Index>(BandLu::offset(plan.band.shape, i, j)));
+    });
+  }
   return plan;
 }
 

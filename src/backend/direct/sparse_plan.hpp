@@ -12,16 +12,17 @@ namespace decstep {
 
 enum class SparseMethod { kDense, kBand, kMultifrontal, kKlu };
 
-struct BandOrder {
+struct Band {
   BandShape shape;
-  Indices position;  // Empty for the natural order.
+  BandOrder order;
 };
 
 // Depends on the pattern alone and never changes, so siblings share it.
 struct SparsePlan {
   std::shared_ptr<const Pattern> pattern;
   SparseMethod method = SparseMethod::kDense;
-  BandOrder band;
+  Indices offsets;  // Of each entry in the storage of the dense or the band method.
+  Band band;
   Fronts fronts;
   FactorCosts front_costs;
 };

@@ -149,8 +149,13 @@ bool SparseSum::merge(const Pencil& pencil, bool by_rows) {
   return true;
 }
 
-void SparseSum::sum(const Pencil& pencil, double* values) const {
-  std::fill_n(values, pattern_->indices.size(), 0.0);
+void SparseSum::redirect(const Indices& offsets) {
+  for (Indices* slots : {&mass_.slots, &jacobian_.slots, &diagonal_}) {
+    for (Index& slot : *slots) slot = offsets[slot];
+  }
+}
+
+void SparseSum::add_to(const Pencil& pencil, double* values) const {
   if (pencil.jacobian != nullptr) add_scaled(jacobian_, -pencil.shift, SM_DATA_S(pencil.jacobian), values);
   if (pencil.mass != nullptr) {
     add_scaled(mass_, 1, SM_DATA_S(pencil.mass), values);

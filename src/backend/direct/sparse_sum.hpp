@@ -25,8 +25,11 @@ class SparseSum {
   // last call's. Throws if a matrix is malformed.
   bool merge(const Pencil& pencil, bool by_rows);
 
-  // Writes a value for each entry of the merged pattern. The pencil is the one last merged.
-  void sum(const Pencil& pencil, double* values) const;
+  // From now until merge() next returns true, entry e of the merged pattern goes to values[offsets[e]].
+  void redirect(const Indices& offsets);
+
+  // Adds the pencil last merged to `values`, which follow the merged pattern unless they were redirected.
+  void add_to(const Pencil& pencil, double* values) const;
 
   // A new object each time that it grows.
   [[nodiscard]] const std::shared_ptr<const Pattern>& pattern() const { return pattern_; }
