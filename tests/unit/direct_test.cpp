@@ -417,8 +417,11 @@ TEST_F(Direct, gives_the_same_bits_in_any_batch_and_in_place) {
       const auto factors = factorisation(c.format);
       ASSERT_TRUE(factors->factor({nullptr, matrix(c.format, c.entries).get(), shift}));
       std::vector<Vector> b(9);
-      std::vector<Vector> alone;
-      for (Vector& one : b) alone.push_back(solve(*factors, one = random_vector(c.entries.n)));
+      std::vector<Vector> alone(b.size());
+      for (std::size_t k = 0; k < b.size(); ++k) {
+        b[k] = random_vector(c.entries.n);
+        alone[k] = solve(*factors, b[k]);
+      }
       b[1][0] = std::nan("");
       for (int count = 0; count <= 9; ++count) {
         std::vector<Vector> x = b;

@@ -60,7 +60,10 @@ DECSTEP_INLINE bool eliminate_band(Block matrix, BandShape shape, Pivoting pivot
     if (columns > 0) update_right<kPacksBelow>(a, below, columns);
     // Whatever is not finite in U spreads down its column to a pivot. L may have no later column to spread
     // to.
-    for (std::size_t i = 0; i <= below; i += kLanes) watch.note_finite(pack_at(a.at(i, kLanes - 1)));
+    for (std::size_t i = 0; i <= below; i += kLanes) {
+      const Lanes last = pack_at(a.at(i, kLanes - 1));
+      watch.note_finite(last);
+    }
   }
   longest_jump = jump;
   return watch.all_finite();

@@ -74,7 +74,8 @@ class Batch {
   }
 
  private:
-  using Half = double __attribute__((vector_size(sizeof(Pack) / 2), aligned(sizeof(double)), may_alias));
+  // Clang ignores the alignment on an alias declaration.
+  typedef double Half __attribute__((vector_size(sizeof(Pack) / 2), aligned(sizeof(double)), may_alias));
 
   [[nodiscard]] DECSTEP_INLINE std::size_t unfolded(std::size_t i) const {
     if (i >= n_) return i;

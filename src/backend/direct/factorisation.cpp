@@ -9,6 +9,7 @@
 #include "backend/direct/band_lu.hpp"
 #include "backend/direct/dense_inverse.hpp"
 #include "backend/direct/dense_lu.hpp"
+#include "backend/direct/dispatch.hpp"
 #include "backend/direct/sparse_factorisation.hpp"
 #include "backend/direct/stock.hpp"
 #include "backend/error.hpp"
@@ -66,16 +67,22 @@ BandShape band_of(SUNMatrix matrix, std::size_t n) {
           std::min<std::size_t>(SM_UBAND_B(matrix), n - 1)};
 }
 
-// a = scale · matrix, or a += scale · matrix, within the band of the latter.
-template <bool kAdd>
-void copy_band(SUNMatrix matrix, const BandShape& band, double scale, Block a) {
+// a += scale · matrix + diagonal · I. The columns are too short for the loops that a compiler would build.
+DECSTEP_INLINE void add_band(SUNMatrix matrix, BandShape band, double scale, double diagonal, Block a) {
+  const double* const* columns = SM_COLS_B(matrix);
+  const std::size_t stored_above = SM_SUBAND_B(matrix);
   for (std::size_t j = 0; j < band.n; ++j) {
     const std::size_t above = std::min(j, band.upper);
     const std::size_t length = above + std::min(band.n - j, band.lower + 1);
-    const double* source = SM_COLUMN_B(matrix, j) - above;
+    const double* source = columns[j] + stored_above - above;
     double* target = a.at(j - above, j);
-    for (std::size_t i = 0; i < length; ++i)
-      target[i] = kAdd ? target[i] + scale * source[i] : scale * source[i];
+    std::size_t i = 0;
+    for (; i + kLanes <= length; i += kLanes) pack_at(target + i) += scale * pack_at(source + i);
+    DECSTEP_UNROLL
+    for (std::size_t r = 0; r + 1 < kLanes; ++r) {
+      if (i + r < length) target[i + r] += scale * source[i + r];
+    }
+    target[above] += diagonal;
   }
 }
 
@@ -88,12 +95,10 @@ class BandFactorisation final : public Factorisation {
     const BandShape jacobian = band_of(pencil.jacobian, n);
     const Block a =
         lu_.start({n, std::max(mass.lower, jacobian.lower), std::max(mass.upper, jacobian.upper)});
-    if (pencil.jacobian != nullptr) copy_band<false>(pencil.jacobian, jacobian, -pencil.shift, a);
-    if (pencil.mass != nullptr) {
-      copy_band<true>(pencil.mass, mass, 1, a);
-    } else {
-      for (std::size_t i = 0; i < n; ++i) *a.at(i, i) += 1;
-    }
+    const double identity = pencil.mass == nullptr ? 1 : 0;
+    if (pencil.jacobian != nullptr)
+      fastest<add_band>()(pencil.jacobian, jacobian, -pencil.shift, identity, a);
+    if (pencil.mass != nullptr) fastest<add_band>()(pencil.mass, mass, 1, 0, a);
     factored_ = lu_.factor(pencil.mass != nullptr);
     return factored_;
   }

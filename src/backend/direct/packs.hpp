@@ -50,7 +50,7 @@ class LaneWatch {
   [[nodiscard]] DECSTEP_INLINE bool any_negative() const { return merged() < 0; }
 
   // 0 · x is ±0 if x is finite, and NaN if not.
-  DECSTEP_INLINE void note_finite(const Pack& x) { bits_ |= reinterpret_cast<LaneBits>(x * 0.0); }
+  DECSTEP_INLINE void note_finite(const Lanes& x) { bits_ |= reinterpret_cast<LaneBits>(x * 0.0); }
   [[nodiscard]] DECSTEP_INLINE bool all_finite() const {
     return (merged() & std::numeric_limits<std::int64_t>::max()) == 0;
   }

@@ -113,11 +113,13 @@ DECSTEP_INLINE void gather_columns(const Panel& panel, const double* u, const In
       accumulate<kBound>(other[k], u[kWidth + k], y);
     }
   }
-  DECSTEP_UNROLL
-  for (std::size_t k = 0; k < kWidth; ++k) {
-    if (column != end) accumulate<kBound>(sum[k], u[k], pack_at(work + kLanes * *column));
-    sum[k] += other[k];
+  if (column != end) {
+    const Lanes x = pack_at(work + kLanes * *column);
+    DECSTEP_UNROLL
+    for (std::size_t k = 0; k < kWidth; ++k) accumulate<kBound>(sum[k], u[k], x);
   }
+  DECSTEP_UNROLL
+  for (std::size_t k = 0; k < kWidth; ++k) sum[k] += other[k];
 }
 
 template <std::size_t kWidth>
@@ -162,8 +164,9 @@ struct BoundUpper {
     gather_columns<true, kWidth>(panel, u, variables, work, sum);
     DECSTEP_UNROLL
     for (std::size_t k = 0; k < kWidth; ++k) {
-      for (std::size_t j = k + 1; j < kWidth; ++j)
-        accumulate<true>(sum[k], u[j * kWidth + k], pack_at(own + j * kLanes));
+      for (std::size_t j = k + 1; j < kWidth; ++j) {
+        sum[k] += std::abs(u[j * kWidth + k]) * pack_at(own + j * kLanes);
+      }
       pack_at(own + k * kLanes) = sum[k] / std::abs(u[k * kWidth + k]);
     }
   }
