@@ -78,10 +78,9 @@ DECSTEP_INLINE void add_band(SUNMatrix matrix, BandShape band, double scale, dou
     double* target = a.at(j - above, j);
     std::size_t i = 0;
     for (; i + kLanes <= length; i += kLanes) pack_at(target + i) += scale * pack_at(source + i);
-    DECSTEP_UNROLL
-    for (std::size_t r = 0; r + 1 < kLanes; ++r) {
-      if (i + r < length) target[i + r] += scale * source[i + r];
-    }
+    if (i < length) target[i] += scale * source[i];
+    if (i + 1 < length) target[i + 1] += scale * source[i + 1];
+    if (i + 2 < length) target[i + 2] += scale * source[i + 2];
     target[above] += diagonal;
   }
 }
