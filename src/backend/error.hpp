@@ -25,4 +25,12 @@ struct [[nodiscard]] Setback {
   explicit operator bool() const { return cause != nullptr; }
 };
 
+template <std::size_t Size>
+Setback first_of(const std::array<Setback, Size>& setbacks) {
+  for (const Setback& setback : setbacks) {
+    if (setback) return setback;
+  }
+  return {};
+}
+
 }  // namespace decstep

@@ -1,7 +1,7 @@
 // Four doubles at a time, in a portable build that still uses AVX2 and FMA where the processor has them.
 //
-// Write a kernel once as a DECSTEP_INLINE function, wrap it twice (plain and DECSTEP_WIDE), and choose between
-// the wrappers with has_wide_simd() when the owner is built.
+// Write a kernel once as a DECSTEP_INLINE function, wrap it twice (plain and DECSTEP_WIDE), and choose
+// between the wrappers with has_wide_simd() when the owner is built.
 #pragma once
 
 #include <cstddef>
@@ -19,10 +19,12 @@ namespace decstep {
 inline constexpr std::size_t kLanes = 4;
 
 // May sit at any address of a double. Never pass one by value: its calling convention depends on the target.
-using Pack = double __attribute__((vector_size(kLanes * sizeof(double)), aligned(sizeof(double)), may_alias));
+// Clang drops the alignment from an alias and from a returned reference, hence the typedef and the macro.
+typedef double Pack __attribute__((vector_size(kLanes * sizeof(double)), aligned(sizeof(double)), may_alias));
 
-DECSTEP_INLINE Pack& pack_at(double* address) { return *reinterpret_cast<Pack*>(address); }
-DECSTEP_INLINE const Pack& pack_at(const double* address) { return *reinterpret_cast<const Pack*>(address); }
+DECSTEP_INLINE Pack* as_pack(double* address) { return reinterpret_cast<Pack*>(address); }
+DECSTEP_INLINE const Pack* as_pack(const double* address) { return reinterpret_cast<const Pack*>(address); }
+#define pack_at(address) (*::decstep::as_pack(address))
 
 constexpr std::size_t padded(std::size_t length) { return (length + kLanes - 1) / kLanes * kLanes; }
 

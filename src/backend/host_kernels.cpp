@@ -1,0 +1,162 @@
+#include "backend/host_kernels.hpp"
+
+#include <array>
+#include <cstdint>
+
+#include "backend/simd.hpp"
+
+namespace decstep {
+namespace {
+
+typedef std::int64_t Bits __attribute__((vector_size(sizeof(Pack)), aligned(sizeof(double)), may_alias));
+
+// Clears the lanes of the pack at `index` that lie past `end`. Padding that once held a NaN would keep it.
+DECSTEP_INLINE void mask(Pack& pack, std::size_t index, std::size_t end) {
+  static constexpr std::array<std::int64_t, 2 * kLanes> kWindow{-1, -1, -1, -1, 0, 0, 0, 0};
+  const Bits keep = *reinterpret_cast<const Bits*>(&kWindow[kLanes - (end - index)]);
+  pack = reinterpret_cast<Pack>(reinterpret_cast<Bits>(pack) & keep);
+}
+
+DECSTEP_INLINE double total(const Pack& pack) { return (pack[0] + pack[1]) + (pack[2] + pack[3]); }
+
+// Rows [first, first + Rows) at Width packs from `index`, with every sum held in a register.
+template <int Rows, int Width, bool Last>
+DECSTEP_INLINE void combine_tile(const Combination& c, int first, std::size_t index, std::size_t end) {
+  Pack sums[Rows][Width];  // NOLINT(*-avoid-c-arrays): std::array would drop Pack's attributes.
+  for (int i = 0; i < Rows; ++i) {
+    for (int w = 0; w < Width; ++w) {
+      sums[i][w] = c.base != nullptr ? pack_at(c.base[first + i].data + index + w * kLanes) : Pack{};
+    }
+  }
+  const std::ptrdiff_t stride = c.stride;
+  const double* weights = c.weights + first * stride;
+  for (int j = 0; j < c.columns; ++j) {
+    const double* in = c.in[j].data + index;
+    for (int i = 0; i < Rows; ++i) {
+      for (int w = 0; w < Width; ++w) sums[i][w] += weights[i * stride + j] * pack_at(in + w * kLanes);
+    }
+  }
+  for (int i = 0; i < Rows; ++i) {
+    if (Last) mask(sums[i][0], index, end);
+    double* out = c.out[first + i].data + index;
+    for (int w = 0; w < Width; ++w) pack_at(out + w * kLanes) = sums[i][w];
+  }
+}
+
+template <int Rows>
+DECSTEP_INLINE void combine_rows(const Combination& c, int first, Range range) {
+  // Enough independent sums to hide the latency of a multiply-add, within 16 registers.
+  constexpr int kWidth = Rows <= 2 ? 4 : Rows <= 4 ? 3 : Rows <= 6 ? 2 : 1;
+  std::size_t index = range.begin;
+  for (; index + kWidth * kLanes <= range.end; index += kWidth * kLanes) {
+    combine_tile<Rows, kWidth, false>(c, first, index, range.end);
+  }
+  for (; index + kLanes <= range.end; index += kLanes)
+    combine_tile<Rows, 1, false>(c, first, index, range.end);
+  if (index < range.end) combine_tile<Rows, 1, true>(c, first, index, range.end);
+}
+
+DECSTEP_INLINE void add(int count, const Vector* a, int a_step, double factor, const Vector* b,
+                        const Vector* out, Range range) {
+  for (int k = 0; k < count; ++k, a += a_step) {
+    const double* left = a->data;
+    const double* right = b[k].data;
+    double* sum = out[k].data;
+    std::size_t i = range.begin;
+    for (; i + kLanes <= range.end; i += kLanes)
+      pack_at(sum + i) = pack_at(left + i) + factor * pack_at(right + i);
+    if (i < range.end) {
+      Pack last = pack_at(left + i) + factor * pack_at(right + i);
+      mask(last, i, range.end);
+      pack_at(sum + i) = last;
+    }
+  }
+}
+
+DECSTEP_INLINE double squares(const NormRequest& request, Range range) {
+  const double* weights = request.weights.data;
+  Pack even{};
+  Pack odd{};
+  for (int k = 0; k < request.count; ++k) {
+    const double* x = request.vectors[k].data;
+    std::size_t i = range.begin;
+    for (; i + 2 * kLanes <= range.end; i += 2 * kLanes) {
+      const Pack first = pack_at(x + i) * pack_at(weights + i);
+      const Pack second = pack_at(x + i + kLanes) * pack_at(weights + i + kLanes);
+      even += first * first;
+      odd += second * second;
+    }
+    for (; i < range.end; i += kLanes) {
+      Pack term = pack_at(x + i) * pack_at(weights + i);
+      if (i + kLanes > range.end) mask(term, i, range.end);
+      even += term * term;
+    }
+  }
+  return total(even + odd);
+}
+
+DECSTEP_INLINE double weigh(const double* y, double relative, double absolute, const double* absolutes,
+                            double* weights, Range range) {
+  Pack sum{};
+  for (std::size_t i = range.begin; i < range.end; i += kLanes) {
+    const Pack value = pack_at(y + i);
+    Pack tolerance = relative * reinterpret_cast<Pack>(reinterpret_cast<Bits>(value) & INT64_MAX) + absolute;
+    if (absolutes != nullptr) tolerance += pack_at(absolutes + i);
+    // The padding gets 0 / 1, so that a program which traps floating-point exceptions sees none.
+    Pack one = Pack{} + 1;
+    if (i + kLanes > range.end) {
+      mask(one, i, range.end);
+      tolerance += 1 - one;
+    }
+    const Pack weight = one / tolerance;
+    pack_at(weights + i) = weight;
+    sum += (value * weight) * (value * weight);
+  }
+  return total(sum);
+}
+
+// Each kernel is compiled once for every processor, and once for those with AVX2.
+struct Portable {
+  template <auto Kernel, class... Arguments>
+  static auto run(Arguments... arguments) {
+    return Kernel(arguments...);
+  }
+};
+
+struct Wide {
+  template <auto Kernel, class... Arguments>
+  DECSTEP_WIDE static auto run(Arguments... arguments) {
+    return Kernel(arguments...);
+  }
+};
+
+constexpr int kMaxRows = 8;
+
+template <class Target>
+void combine(const Combination& combination, Range range) {
+  using Rows = void (*)(const Combination&, int, Range);
+  constexpr auto kFor = [](auto rows) -> Rows {
+    return Target::template run<combine_rows<decltype(rows)::value>, const Combination&, int, Range>;
+  };
+  static constexpr std::array<Rows, kMaxRows> kByRows{
+      kFor(std::integral_constant<int, 1>{}), kFor(std::integral_constant<int, 2>{}),
+      kFor(std::integral_constant<int, 3>{}), kFor(std::integral_constant<int, 4>{}),
+      kFor(std::integral_constant<int, 5>{}), kFor(std::integral_constant<int, 6>{}),
+      kFor(std::integral_constant<int, 7>{}), kFor(std::integral_constant<int, 8>{})};
+  int first = 0;
+  for (; combination.rows - first > kMaxRows; first += kMaxRows) kByRows.back()(combination, first, range);
+  if (first < combination.rows) kByRows[combination.rows - first - 1](combination, first, range);
+}
+
+template <class Target>
+constexpr HostKernels kKernels{
+    combine<Target>,
+    Target::template run<add, int, const Vector*, int, double, const Vector*, const Vector*, Range>,
+    Target::template run<squares, const NormRequest&, Range>,
+    Target::template run<weigh, const double*, double, double, const double*, double*, Range>};
+
+}  // namespace
+
+const HostKernels& host_kernels() { return has_wide_simd() ? kKernels<Wide> : kKernels<Portable>; }
+
+}  // namespace decstep

@@ -1,0 +1,67 @@
+#include "backend/sundials.hpp"
+
+#include <sunmatrix/sunmatrix_band.h>
+#include <sunmatrix/sunmatrix_dense.h>
+#include <sunmatrix/sunmatrix_sparse.h>
+#if SUNDIALS_VERSION_MAJOR >= 7
+#include <sundials/priv/sundials_errors_impl.h>
+#endif
+
+#include "backend/error.hpp"
+
+namespace decstep {
+
+Owned<N_Vector> clone(N_Vector model) {
+  Owned<N_Vector> vector(N_VClone(model));
+  if (!vector) throw Error(ARK_MEM_FAIL, "N_VClone could not allocate a vector");
+  return vector;
+}
+
+Owned<N_Vector> copy_of(N_Vector vector) {
+  Owned<N_Vector> copy = clone(vector);
+  N_VScale(1, vector, copy.get());
+  return copy;
+}
+
+Owned<SUNMatrix> clone(SUNMatrix model) {
+  if (model->ops->clone == nullptr) {
+    throw Error(ARK_ILL_INPUT, "the matrix has no clone operation; provide one, or call DeCStepSetLinSysFn");
+  }
+  Owned<SUNMatrix> matrix(SUNMatClone(model));
+  if (!matrix) throw Error(ARK_MEM_FAIL, "SUNMatClone could not allocate a matrix");
+  return matrix;
+}
+
+SUNMatrix_ID kind_of(SUNMatrix matrix) {
+  return matrix != nullptr && matrix->ops->getid != nullptr ? SUNMatGetID(matrix) : SUNMATRIX_CUSTOM;
+}
+
+std::pair<sunindextype, sunindextype> shape_of(SUNMatrix matrix) {
+  switch (kind_of(matrix)) {
+    case SUNMATRIX_DENSE:
+      return {SM_ROWS_D(matrix), SM_COLUMNS_D(matrix)};
+    case SUNMATRIX_BAND:
+      return {SM_ROWS_B(matrix), SM_COLUMNS_B(matrix)};
+    case SUNMATRIX_SPARSE:
+      return {SM_ROWS_S(matrix), SM_COLUMNS_S(matrix)};
+    default:
+      return {-1, -1};
+  }
+}
+
+#if SUNDIALS_VERSION_MAJOR >= 7
+bool report_to_context(SUNContext context, int flag, const char* function, const char* message) {
+  if (context == nullptr) return false;
+  SUNHandleErrWithMsg(0, function, "DeCStep", message, flag, context);
+  // Reading the error clears it, so that SUNDIALS' own checks do not trip over it later.
+  (void)SUNContext_GetLastError(context);
+  return true;
+}
+#else
+bool report_to_context(SUNContext /*context*/, int /*flag*/, const char* /*function*/,
+                       const char* /*message*/) {
+  return false;
+}
+#endif
+
+}  // namespace decstep

@@ -1,0 +1,93 @@
+// Vector arithmetic: our own kernels on stock host vectors, N_Vector operations alone on any other.
+#pragma once
+
+#include <array>
+#include <cmath>
+
+#include "backend/host_kernels.hpp"
+#include "backend/vector_pool.hpp"
+
+namespace decstep {
+
+class VectorSpace {
+ public:
+  explicit VectorSpace(N_Vector model);
+
+  VectorPool& pool() { return pool_; }
+  // Over all ranks. 1 for a vector that cannot tell.
+  [[nodiscard]] double length() const { return length_; }
+  // True if a Vector's `data` is the whole vector.
+  [[nodiscard]] bool is_local_array() const { return pool_.layout() && !pool_.layout()->distributed; }
+  // Throws ARK_ILL_INPUT unless `vector`, which the message calls `name`, belongs to this space.
+  void require_member(N_Vector vector, const char* name) const;
+  // The same for a linear solver and its matrix, as far as they tell their size. Either may be null.
+  void require_operator(SUNLinearSolver solver, SUNMatrix matrix) const;
+
+  void combine(const Combination& combination) const {
+    if (plain_) return kernels_.combine(combination, whole_);
+    combine_elsewhere(combination);
+  }
+
+  // out[k] = a[k] + factor · b[k]. `out` may be `a` or `b`.
+  void add(int count, const Vector* a, double factor, const Vector* b, const Vector* out) const {
+    add(count, a, 1, factor, b, out);
+  }
+  void add(const Vector& a, double factor, const Vector& b, const Vector& out) const {
+    add(1, &a, 1, factor, &b, &out);
+  }
+  // out[k] = a + factor · b[k]
+  void add_to_each(int count, const Vector& a, double factor, const Vector* b, const Vector* out) const {
+    add(count, &a, 0, factor, b, out);
+  }
+  void scale(double factor, const Vector& x, const Vector& out) const {
+    combine({1, 1, &factor, 1, &x, &out});
+  }
+  void copy(const Vector& x, const Vector& out) const { scale(1, x, out); }
+  void zero(int count, const Vector* out) const { combine({count, 0, nullptr, 0, nullptr, out}); }
+
+  [[nodiscard]] double norm(const NormRequest& request) const {
+    return plain_ ? local_norm(request) : norms(request, {nullptr, 0, {}})[0];
+  }
+  [[nodiscard]] double norm(const Vector& x, const Vector& weights) const { return norm({&x, 1, weights}); }
+  // Both in one reduction, where the vector allows it.
+  [[nodiscard]] std::array<double, 2> norms(const NormRequest& first, const NormRequest& second) const {
+    if (plain_ && second.count > 0) return {local_norm(first), local_norm(second)};
+    return norms_elsewhere(first, second);
+  }
+
+  // weights = 1 / (relative · |y| + absolute + absolutes), where `absolutes` may be empty. Returns the
+  // weighted norm of y, which is not finite if y or a weight is not.
+  [[nodiscard]] double weigh(const Vector& y, double relative, double absolute, const Vector& absolutes,
+                             const Vector& weights) const;
+
+ private:
+  static constexpr int kMaxThreads = 256;
+
+  void add(int count, const Vector* a, int a_step, double factor, const Vector* b, const Vector* out) const {
+    if (plain_) return kernels_.add(count, a, a_step, factor, b, out, whole_);
+    add_elsewhere(count, a, a_step, factor, b, out);
+  }
+  [[nodiscard]] double local_norm(const NormRequest& request) const {
+    return std::sqrt(kernels_.squares(request, whole_) / (length_ * request.count));
+  }
+
+  void combine_elsewhere(const Combination& combination) const;
+  void add_elsewhere(int count, const Vector* a, int a_step, double factor, const Vector* b,
+                     const Vector* out) const;
+  [[nodiscard]] std::array<double, 2> norms_elsewhere(const NormRequest& first,
+                                                      const NormRequest& second) const;
+  [[nodiscard]] double local_squares(const NormRequest& request) const;
+  [[nodiscard]] Range share(int thread) const;
+  template <class Kernel>
+  double sum_over_threads(const Kernel& kernel) const;
+
+  VectorPool pool_;
+  const HostKernels& kernels_;
+  Range whole_{0, 0};
+  double length_;
+  int threads_ = 1;
+  bool plain_ = false;               // On the host, on one thread and one rank: the case to make cheap.
+  bool reduces_over_ranks_ = false;  // Local sums can share one reduction.
+};
+
+}  // namespace decstep
