@@ -1,0 +1,117 @@
+#include "solver/difference_jacobian.hpp"
+
+#include <sunmatrix/sunmatrix_band.h>
+#include <sunmatrix/sunmatrix_dense.h>
+
+#include <algorithm>
+
+namespace decstep {
+namespace {
+
+// Moves some entries of y, evaluates S there, and gives the quotients.
+class Probe {
+ public:
+  Probe(System& system, const Point& point, double shift)
+      : system_(system),
+        t_(point.t),
+        y_(N_VGetArrayPointer(point.y.handle)),
+        f_(N_VGetArrayPointer(point.implicit_rhs.handle)),
+        weights_(N_VGetArrayPointer(system.weights.error.handle)),
+        moved_y_(N_VGetArrayPointer(system.scratch[0].handle)),
+        moved_f_(N_VGetArrayPointer(system.scratch[1].handle)) {
+    system.space.copy(point.y, system.scratch[0]);
+    // An increment must outweigh the round-off in shift · S. An algebraic equation sums terms far larger than
+    // S itself, so with a mass matrix it is a whole tolerance.
+    const double round_off =
+        1000 * kRoundoff * system.space.length() * std::abs(shift) * system.norm(point.implicit_rhs);
+    least_ = system.mass() != nullptr ? 1 : std::max(kRoot, round_off);
+  }
+
+  // Away from zero, so that the entry keeps its sign.
+  void move(sunindextype j) {
+    const double size = std::max(kRoot * std::abs(y_[j]), least_ / weights_[j]);
+    moved_y_[j] = y_[j] + (y_[j] < 0 ? -size : size);
+  }
+
+  Setback evaluate() const {
+    return system_.implicit_rhs(system_.options.problem.implicit_rhs, system_.counters.difference_evaluations,
+                                t_, system_.scratch[0].handle, system_.scratch[1].handle);
+  }
+
+  // Puts entry j back, and returns the reciprocal of its increment as that was rounded.
+  double restore(sunindextype j) {
+    const double increment = moved_y_[j] - y_[j];
+    moved_y_[j] = y_[j];
+    return 1 / increment;
+  }
+
+  [[nodiscard]] double change(sunindextype i) const { return moved_f_[i] - f_[i]; }
+
+ private:
+  static constexpr double kRoot = 0x1p-26;  // √roundoff
+
+  System& system_;
+  double t_;
+  const double* y_;
+  const double* f_;
+  const double* weights_;
+  double* moved_y_;
+  const double* moved_f_;
+  double least_ = 0;  // In tolerances.
+};
+
+Setback fill_dense(Probe& probe, SUNMatrix jacobian) {
+  const sunindextype size = SM_COLUMNS_D(jacobian);
+  for (sunindextype j = 0; j < size; ++j) {
+    probe.move(j);
+    if (const Setback setback = probe.evaluate()) return setback;
+    const double reciprocal = probe.restore(j);
+    double* column = SM_COLUMN_D(jacobian, j);
+    for (sunindextype i = 0; i < size; ++i) column[i] = probe.change(i) * reciprocal;
+  }
+  return {};
+}
+
+sunindextype band_groups(SUNMatrix matrix) {
+  return std::min<sunindextype>(SM_LBAND_B(matrix) + SM_UBAND_B(matrix) + 1, SM_COLUMNS_B(matrix));
+}
+
+// Columns a bandwidth apart share no row, so one evaluation serves them all.
+Setback fill_band(Probe& probe, SUNMatrix jacobian) {
+  const sunindextype size = SM_COLUMNS_B(jacobian);
+  const sunindextype groups = band_groups(jacobian);
+  for (sunindextype group = 0; group < groups; ++group) {
+    for (sunindextype j = group; j < size; j += groups) probe.move(j);
+    if (const Setback setback = probe.evaluate()) return setback;
+    for (sunindextype j = group; j < size; j += groups) {
+      const double reciprocal = probe.restore(j);
+      double* diagonal = SM_COLUMN_B(jacobian, j);
+      const sunindextype last = std::min<sunindextype>(j + SM_LBAND_B(jacobian), size - 1);
+      for (sunindextype i = std::max<sunindextype>(j - SM_UBAND_B(jacobian), 0); i <= last; ++i) {
+        diagonal[i - j] = probe.change(i) * reciprocal;
+      }
+    }
+  }
+  return {};
+}
+
+}  // namespace
+
+long difference_evaluations(const System& system, SUNMatrix matrix) {
+  N_Vector vector = system.scratch[0].handle;
+  const bool on_device = vector->ops->nvgetdevicearraypointer != nullptr;
+  if (on_device || vector->ops->nvgetarraypointer == nullptr || N_VGetArrayPointer(vector) == nullptr) {
+    throw Error(ARK_ILL_INPUT,
+                "difference quotients need the vector's data on the host; call DeCStepSetJacFn");
+  }
+  if (kind_of(matrix) == SUNMATRIX_DENSE) return SM_COLUMNS_D(matrix);
+  if (kind_of(matrix) == SUNMATRIX_BAND) return band_groups(matrix);
+  throw Error(ARK_ILL_INPUT, "difference quotients fill only dense and band matrices; call DeCStepSetJacFn");
+}
+
+Setback fill_by_differences(System& system, const Point& point, double shift, SUNMatrix jacobian) {
+  Probe probe(system, point, shift);
+  return kind_of(jacobian) == SUNMATRIX_DENSE ? fill_dense(probe, jacobian) : fill_band(probe, jacobian);
+}
+
+}  // namespace decstep

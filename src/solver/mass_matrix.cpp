@@ -1,0 +1,160 @@
+#include "solver/mass_matrix.hpp"
+
+namespace decstep {
+namespace {
+
+constexpr Setback kSingular{ARK_MASSSETUP_FAIL, "the mass solver could not be set up: M may be singular"};
+constexpr Callee kFill{"the mass matrix function",
+                       ARK_MASSSETUP_FAIL,
+                       {ARK_MASSSETUP_FAIL, "the mass matrix function returned a recoverable failure"}};
+constexpr Callee kProductSetup{"the set-up of the mass product",
+                               ARK_MASSSETUP_FAIL,
+                               {ARK_MASSSETUP_FAIL, "the set-up of the mass product failed recoverably"}};
+constexpr Callee kProduct{"the product with the mass matrix",
+                          ARK_MASSMULT_FAIL,
+                          {ARK_MASSMULT_FAIL, "the product with the mass matrix failed recoverably"}};
+constexpr Callee kPreconditionerSetup{
+    "the set-up of the mass preconditioner",
+    ARK_MASSSETUP_FAIL,
+    {ARK_MASSSETUP_FAIL, "the set-up of the mass preconditioner failed recoverably"}};
+constexpr Callee kPreconditioner{"the mass preconditioner",
+                                 ARK_MASSSOLVE_FAIL,
+                                 {ARK_MASSSOLVE_FAIL, "the mass preconditioner failed recoverably"}};
+constexpr SunSolver::Role kRole{
+    {"the initialisation of the mass solver", ARK_MASSINIT_FAIL, {}},
+    {"the set-up of the mass solver", ARK_MASSSETUP_FAIL, kSingular},
+    {"the mass solver", ARK_MASSSOLVE_FAIL, {ARK_MASSSOLVE_FAIL, "the mass solver did not converge"}}};
+
+}  // namespace
+
+MassMatrix::MassMatrix(System& system)
+    : system_(system),
+      options_(system.options.mass),
+      counters_(system.counters.mass),
+      work_(system.space.pool()) {
+  if (options_.matrix != nullptr && options_.fill == nullptr) {
+    throw Error(ARK_MASSINIT_FAIL, "the mass matrix has no function to fill it; call DeCStepSetMassFn");
+  }
+  if (options_.times == nullptr && (options_.matrix == nullptr || options_.matrix->ops->matvec == nullptr)) {
+    throw Error(ARK_MASSINIT_FAIL, "there is no product with the mass matrix; call DeCStepSetMassTimes");
+  }
+  if (options_.matrix != nullptr) work_.reserve(3);
+  if (options_.solver == nullptr) return;
+  if (options_.matrix != nullptr && system.space.is_local_array()) {
+    factors_ = make_factorisation(options_.solver, options_.matrix);
+  }
+  if (factors_) return;
+  solver_.emplace(system, options_, counters_, kRole);
+  if (solver_->is_direct()) factored_ = clone(options_.matrix);
+}
+
+Setback MassMatrix::move_to(double t) {
+  if (time_ && (!varies() || *time_ == t)) return {};
+  time_.reset();
+  solver_ready_ = false;
+  if (options_.times_setup != nullptr) {
+    ++counters_.product_setups;
+    const auto set_up = [&] { return options_.times_setup(t, options_.times_data); };
+    if (const Setback setback = call(kProductSetup, t, set_up)) return setback;
+  }
+  if (SUNMatrix matrix = options_.matrix) {
+    const auto fill = [&] {
+      // A wrapper for an iterative solver may hold data that the user means to keep.
+      const bool clear = matrix->ops->zero != nullptr && (!solver_ || solver_->is_direct());
+      if (clear && SUNMatZero(matrix) != 0) return -1;
+      return options_.fill(t, matrix, system_.user_data(), work_[0].handle, work_[1].handle, work_[2].handle);
+    };
+    if (const Setback setback = call(kFill, t, fill)) return setback;
+    if (options_.times == nullptr && matrix->ops->matvecsetup != nullptr) {
+      ++counters_.matvec_setups;
+      if (const Setback setback = call(kProductSetup, t, [&] { return SUNMatMatvecSetup(matrix); }))
+        return setback;
+    }
+  }
+  time_ = t;
+  return {};
+}
+
+Setback MassMatrix::multiply(double t, N_Vector x, N_Vector product) {
+  if (const Setback setback = move_to(t)) return setback;
+  ++counters_.products;
+  return call(kProduct, t, [&] {
+    return options_.times != nullptr ? options_.times(x, product, t, options_.times_data)
+                                     : SUNMatMatvec(options_.matrix, x, product);
+  });
+}
+
+Setback MassMatrix::set_up_solver(double t) {
+  if (options_.solver == nullptr) {
+    throw Error(
+        ARK_ILL_INPUT,
+        "this run has to solve with the mass matrix; pass a solver to DeCStepSetMassLinearSolver. Only "
+        "the scheme \"radau\" with an implicit part and a linear solver needs none, and allows a "
+        "singular mass matrix");
+  }
+  if (const Setback setback = move_to(t)) return setback;
+  if (solver_ready_) return {};
+  const Pencil pencil{options_.matrix, nullptr, 0};
+  if (factors_) {
+    ++counters_.setups;
+    solver_ready_ = factors_->factor(pencil);
+    counters_.last_flag = solver_ready_ ? 0 : SUNLS_LUFACT_FAIL;
+    return solver_ready_ ? Setback{} : kSingular;
+  }
+  if (!connected_) {
+    solver_->connect({this, times, options_.preconditioner_setup != nullptr ? set_up_preconditioner : nullptr,
+                      options_.preconditioner_solve != nullptr ? precondition : nullptr},
+                     t);
+    connected_ = true;
+  }
+  if (factored_ && assembler_.assemble(pencil, factored_.get())) solver_->initialise(t);
+  const Setback setback =
+      solver_->is_embedded() ? Setback{} : solver_->setup(factored_ ? factored_.get() : options_.matrix, t);
+  solver_ready_ = !setback;
+  return setback;
+}
+
+bool MassMatrix::is_invertible(double t) { return options_.solver != nullptr && !set_up_solver(t); }
+
+Solved MassMatrix::solve(double t, const Vector& b, const Vector& x, double tolerance) {
+  if (const Setback setback = set_up_solver(t)) return {setback};
+  if (solver_) return solver_->solve(factored_ ? factored_.get() : options_.matrix, t, b, x, tolerance);
+  ++counters_.solves;
+  factors_->solve(1, &b.data, &x.data);
+  return {};
+}
+
+Setback MassMatrix::solve(double t, const Vector& x) {
+  const double tolerance = system_.options.nonlinear.coefficient * AttachedOptions::kDefaultFraction;
+  const Solved solved = solve(t, x, x, tolerance);
+  if (solved.setback || counters_.last_flag == 0) return solved.setback;
+  return kRole.solve.recoverable;
+}
+
+int MassMatrix::times(void* self, N_Vector x, N_Vector product) {
+  auto& mass = *static_cast<MassMatrix*>(self);
+  return mass.solver_->relay().answer([&] { return mass.multiply(*mass.time_, x, product); });
+}
+
+int MassMatrix::set_up_preconditioner(void* self) {
+  auto& mass = *static_cast<MassMatrix*>(self);
+  return mass.solver_->relay().answer([&] {
+    ++mass.counters_.preconditioner_setups;
+    return call(kPreconditionerSetup, *mass.time_,
+                [&] { return mass.options_.preconditioner_setup(*mass.time_, mass.system_.user_data()); });
+  });
+}
+
+int MassMatrix::precondition(void* self, N_Vector residual, N_Vector z, double tolerance, int side) {
+  auto& mass = *static_cast<MassMatrix*>(self);
+  mass.solver_->note_side(side);
+  return mass.solver_->relay().answer([&] {
+    ++mass.counters_.preconditioner_solves;
+    return call(kPreconditioner, *mass.time_, [&] {
+      return mass.options_.preconditioner_solve(*mass.time_, residual, z, tolerance, side,
+                                                mass.system_.user_data());
+    });
+  });
+}
+
+}  // namespace decstep

@@ -1,0 +1,53 @@
+// The mass matrix: its products, and the solves with it that some schemes need.
+#pragma once
+
+#include <optional>
+
+#include "backend/direct/assembler.hpp"
+#include "backend/direct/factorisation.hpp"
+#include "solver/sun_solver.hpp"
+
+namespace decstep {
+
+class MassMatrix {
+ public:
+  explicit MassMatrix(System& system);
+
+  [[nodiscard]] bool varies() const { return options_.time_dependent; }
+  // As of the last move_to. Null if only products are known.
+  [[nodiscard]] SUNMatrix matrix() const { return options_.matrix; }
+
+  // Evaluates M at t, unless that is done.
+  Setback move_to(double t);
+  Setback multiply(double t, N_Vector x, N_Vector product);
+  Setback multiply(double t, const Vector& x, const Vector& product) {
+    return multiply(t, x.handle, product.handle);
+  }
+  // x may be b.
+  Solved solve(double t, const Vector& b, const Vector& x, double tolerance);
+  // In place, as accurately as ARKODE would.
+  Setback solve(double t, const Vector& x);
+
+  // False if there is no mass solver, or it cannot be set up.
+  bool is_invertible(double t);
+
+ private:
+  Setback set_up_solver(double t);
+  static int times(void* self, N_Vector x, N_Vector product);
+  static int set_up_preconditioner(void* self);
+  static int precondition(void* self, N_Vector residual, N_Vector z, double tolerance, int side);
+
+  System& system_;
+  const MassOptions& options_;
+  AttachedCounters& counters_;
+  Vectors work_;
+  std::unique_ptr<Factorisation> factors_;
+  std::optional<SunSolver> solver_;
+  Owned<SUNMatrix> factored_;  // A direct solver overwrites its matrix, which the products need.
+  Assembler assembler_;
+  std::optional<double> time_;
+  bool solver_ready_ = false;
+  bool connected_ = false;
+};
+
+}  // namespace decstep

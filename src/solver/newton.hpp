@@ -1,0 +1,48 @@
+// Newton's method at the nodes: with the factors at hand while they converge, then with a fresh Jacobian, and
+// as a last resort with damping and with continuation.
+#pragma once
+
+#include "solver/node_solver.hpp"
+
+namespace decstep {
+
+class Newton final : public NodeSolver {
+ public:
+  Newton(System& system, ShiftedSolver& linear, int most);
+  Setback solve(NodeEquation* equations, int count, const NodeGoal& goal) override;
+
+ private:
+  // One equation's share of the work, which no other task touches.
+  struct Task {
+    NodeEquation* equation = nullptr;
+    Vector residual;
+    Vector update;
+    double tolerance = 0;
+    double residual_norm = 0;
+    Setback setback;
+    bool stalled = false;  // The updates are small, but the residual does not fall.
+  };
+
+  Setback solve_together(NodeEquation* equations, int count, const NodeGoal& goal);
+  void iterate_all(Task* tasks, int count, bool refresh);
+  Setback iterate(Task& task);
+  Setback judge_stall(Task& task);
+  Setback measure(Task& task);
+  Setback find_update(Task& task, double shift, double& left);
+  Setback move(Task& task, double fraction);
+
+  Setback rescue(Task& task);
+  Setback damp(Task& task);
+  Setback follow_flow(Task& task);
+  Setback fresh_update(Task& task, double shift);
+  bool finishes(Task& task);
+
+  System& system_;
+  ShiftedSolver& linear_;
+  Vectors residuals_;
+  Vectors updates_;
+  Vectors saved_;
+  long audited_attempt_ = -1;
+};
+
+}  // namespace decstep

@@ -1,0 +1,81 @@
+#include "solver/sun_solver.hpp"
+
+#include <algorithm>
+
+namespace decstep {
+
+SunSolver::SunSolver(System& system, const AttachedOptions& options, AttachedCounters& counters,
+                     const Role& role)
+    : system_(system),
+      options_(options),
+      counters_(counters),
+      role_(role),
+      solver_(options.solver),
+      type_(SUNLinSolGetType(options.solver)),
+      rhs_(system.space.pool(), 1) {}
+
+void SunSolver::connect(const Callbacks& callbacks, double t) {
+  call_or_throw(role_.initialise, t,
+                [&] { return SUNLinSolSetATimes(solver_, callbacks.data, callbacks.times); });
+  call_or_throw(role_.initialise, t, [&] {
+    return SUNLinSolSetPreconditioner(solver_, callbacks.data, callbacks.preconditioner_setup,
+                                      callbacks.preconditioner_solve);
+  });
+  initialise(t);
+}
+
+void SunSolver::initialise(double t) {
+  call_or_throw(role_.initialise, t, [&] { return SUNLinSolInitialize(solver_); });
+}
+
+Setback SunSolver::setup(SUNMatrix matrix, double t) {
+  ++counters_.setups;
+  return relay_.call(role_.setup, t, [&] {
+    const int flag = SUNLinSolSetup(solver_, matrix);
+    counters_.last_flag = flag;
+    return flag;
+  });
+}
+
+// The solver's own residual norm per unit of our error norm.
+double SunSolver::solver_units(const Vector& work) const {
+  double units = options_.norm_factor > 0 ? options_.norm_factor : std::sqrt(system_.space.length());
+  if (!left_preconditioned_) units *= std::min(system_.weights.mass_scale, 1.0);
+  if (solver_->ops->setscalingvectors != nullptr) return units;
+  N_VConst(1, work.handle);
+  return units / system_.residual_norm(work);
+}
+
+Solved SunSolver::solve(SUNMatrix matrix, double t, const Vector& b, const Vector& x, double tolerance) {
+  const bool reports_residual = !is_direct() && solver_->ops->resnorm != nullptr;
+  // With no word on what is left, only a tight solve can be trusted.
+  if (!reports_residual) {
+    tolerance =
+        std::min(tolerance, system_.options.nonlinear.coefficient * AttachedOptions::kDefaultFraction);
+  }
+  tolerance *= options_.tolerance_fraction / AttachedOptions::kDefaultFraction;
+
+  // ARKODE lets a solver overwrite its right-hand side.
+  system_.space.copy(b, rhs_[0]);
+  const double units = is_direct() ? 0 : solver_units(x);
+  system_.space.zero(1, &x);
+  ++counters_.solves;
+  Setback inner;
+  const int flag = relay_.enter(role_.solve, t, inner, [&] {
+    const Weights& weights = system_.weights;
+    int result = SUNLinSolSetScalingVectors(solver_, weights.residual.handle, weights.error.handle);
+    if (result == 0) result = SUNLinSolSetZeroGuess(solver_, SUNTRUE);
+    return result != 0 ? result
+                       : SUNLinSolSolve(solver_, matrix, x.handle, rhs_[0].handle, tolerance * units);
+  });
+  counters_.last_flag = flag;
+  if (!is_direct() && solver_->ops->numiters != nullptr) counters_.iterations += SUNLinSolNumIters(solver_);
+  if (flag != 0) ++counters_.failures;
+  if (inner) return {inner};
+  // A solve that only reduced the residual is progress, as long as we know how much is left.
+  if (flag != 0 && !(flag == SUNLS_RES_REDUCED && reports_residual))
+    return {failure_of(role_.solve, flag, t)};
+  return {{}, reports_residual ? SUNLinSolResNorm(solver_) / units : 0};
+}
+
+}  // namespace decstep
