@@ -1,0 +1,63 @@
+// The sweep of scheme/sweep_matrices.hpp, with one implicit equation per node. It evaluates S and N at a node
+// only when a formula needs them, and never twice.
+#pragma once
+
+#include "solver/node_solver.hpp"
+#include "stepper/stepper.hpp"
+
+namespace decstep {
+
+class NodeSweep {
+ public:
+  // `together` is how many nodes may be solved at once.
+  NodeSweep(System& system, ShiftedSolver& linear, int most_nodes, int together);
+
+  // The caller then sets the values at nodes 1 … M. S and N at node 0 are kept.
+  void start(const Step& step, const Nodes& nodes);
+  [[nodiscard]] const Vector& value(int node) const { return values_[node]; }
+  [[nodiscard]] int count() const { return nodes_->count; }
+
+  // Moves to the set with one node more.
+  Setback add_node(const Nodes& finer, Growth growth);
+  Setback sweep(const SweepMatrices& matrices, double tolerance);
+  // Gets `linear` ready for solves at the last node, which a user's nonlinear solver may not have done.
+  Setback prepare_at_end(ShiftedSolver& linear, double shift);
+
+  // The last node becomes node 0 of the next step.
+  void carry_over();
+  void forget_start();
+
+ private:
+  // S or N at the nodes. With a mass matrix that depends on time, they are multiplied by its inverse.
+  struct Part {
+    Part(VectorPool& pool, int count) : values(pool, count) {}
+    [[nodiscard]] bool present() const { return values.size() > 0; }
+    void move(int from, int to);
+
+    Vectors values;
+    std::array<bool, kMaxNodes + 1> known{};
+  };
+
+  Setback require(Part& part, int node);
+  Setback require_all(int first);
+  void interpolate(const Nodes& finer, const Vector& at_start, Vectors& vectors);
+  void sum_old_values(const SweepMatrices& matrices, int first);
+  Setback add_new_values(const SweepMatrices& matrices, int node);
+  Setback solve_nodes(const SweepMatrices& matrices, int first, int last, double tolerance);
+  Setback advance_explicitly(int node);
+  [[nodiscard]] double time(int node) const { return step_.time(nodes_->c[node]); }
+
+  System& system_;
+  const bool mass_varies_;
+  std::unique_ptr<NodeSolver> solver_;
+  Vectors values_;  // Entry 0 is a spare: node 0 is step_.y.
+  Vectors sums_;    // The known terms of each node's equation, from node 1.
+  Part implicit_;
+  Part explicit_;
+  Step step_;
+  const Nodes* nodes_ = nullptr;
+  bool interpolated_ = false;  // S at the inner nodes is not S of the values there.
+  bool first_sweep_ = true;
+};
+
+}  // namespace decstep

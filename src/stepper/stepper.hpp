@@ -1,0 +1,82 @@
+// One step of some scheme, and the choice of the next step's size.
+#pragma once
+
+#include <memory>
+
+#include "scheme/sweep_matrices.hpp"
+#include "solver/shifted_solver.hpp"
+#include "stepper/polynomial.hpp"
+
+namespace decstep {
+
+struct MethodOptions {
+  const PaperScheme* scheme = nullptr;  // Null for "radau".
+  NodeKind nodes = NodeKind::lobatto;
+  int order = 0;  // Zero for the default.
+  double sweep_tolerance = 0;
+  int max_nodes = kMaxRadauNodes;
+};
+
+// A step to try.
+struct Step {
+  double start = 0;
+  double carry = 0;  // What `start` lost to rounding.
+  double h = 0;
+  double end = 0;  // Exactly the stop time, if the step ends there.
+  bool fixed = false;
+  Vector y;
+  // The step before, or null. Good for a guess; and unless `restarted`, it ends at y and solves the same
+  // problem.
+  const Polynomial* last = nullptr;
+  bool restarted = true;
+  int failures = 0;  // Of this step so far.
+
+  [[nodiscard]] double time(double c) const { return c < 1 ? start + (carry + c * h) : end; }
+};
+
+struct Attempt {
+  Setback setback;
+  double error = 0;  // The step is accurate enough if this is at most 1.
+  int sweeps = 0;
+  int order = 0;
+  double estimate_scale = 1;  // `error` is the norm of the estimate times this.
+};
+
+// Step sizes here are magnitudes.
+struct StepBounds {
+  double wanted;   // What the stepper last asked for. A stop time may have cut the step shorter.
+  double longest;  // No step will be longer, whatever the stepper asks for.
+};
+
+class Stepper {
+ public:
+  virtual ~Stepper() = default;
+
+  // Gets ready for a relative tolerance, which is zero if unknown. Returns the most nodes that it will use.
+  virtual int plan(double relative_tolerance, bool fixed_step) = 0;
+  // A new problem starts: drop all that was learnt of the old one.
+  virtual void forget() = 0;
+  // For a solution with rate λ and amplitude A in tolerances, a step's error is about constant · A · (λ
+  // h)^order.
+  struct ErrorModel {
+    double constant;
+    int order;
+  };
+  [[nodiscard]] virtual ErrorModel error_model() = 0;
+
+  // Changes only `next` and `estimate`, so that a failed attempt has nothing to undo.
+  virtual Attempt attempt(const Step& step, Polynomial& next, const Vector& estimate) = 0;
+  // Each follows an attempt, and returns the size of the next.
+  virtual double accept(const Step& step, const Attempt& attempt, const StepBounds& bounds) = 0;
+  virtual double reject(const Step& step, const Attempt& attempt) = 0;
+
+  virtual ShiftedSolver& solver() = 0;
+};
+
+std::unique_ptr<Stepper> make_paper_stepper(System& system, const MethodOptions& method);
+std::unique_ptr<Stepper> make_radau_stepper(System& system, const MethodOptions& method);
+
+// The order of one of the paper's schemes, or with a sweep tolerance its most sweeps.
+int paper_order(const MethodOptions& method);
+
+}  // namespace decstep

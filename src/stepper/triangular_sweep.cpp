@@ -1,0 +1,74 @@
+// Radau IIA collocation by the node-by-node sweep.
+#include <optional>
+
+#include "stepper/node_sweep.hpp"
+#include "stepper/radau_sweep.hpp"
+
+namespace decstep {
+namespace {
+
+// The error of each node's solve must stay well below the change at which the sweeps stop.
+constexpr double kNodeFraction = 0.1;
+
+class TriangularSweep final : public RadauSweep {
+ public:
+  TriangularSweep(System& system, ShiftedSolver& solver) : system_(system), solver_(solver) {}
+
+  void reserve(int nodes) override {
+    if (nodes <= reserved_) return;
+    reserved_ = 0;
+    sweep_.emplace(system_, solver_, nodes, 1);
+    reserved_ = nodes;
+  }
+
+  void start(const Step& step, const RadauScheme& scheme, const Vectors& z,
+             const Linearisation& /*how*/) override {
+    y_ = step.y;
+    z_ = z.data();
+    matrices_ = &scheme.triangular;
+    shift_ = step.h * matrices_->implicit_part(1, 1);
+    sweep_->start(step, *scheme.nodes);
+    system_.space.add_to_each(scheme.count, y_, 1, z_, &sweep_->value(1));
+  }
+
+  Swept sweep(double /*tolerance*/) override {
+    const VectorSpace& space = system_.space;
+    if (const Setback setback =
+            sweep_->sweep(*matrices_, kNodeFraction * system_.options.nonlinear.coefficient)) {
+      return {setback};
+    }
+    // Z turns into the old values, then into their change, then into its new self.
+    const int count = sweep_->count();
+    const Vector* values = &sweep_->value(1);
+    space.add_to_each(count, y_, 1, z_, z_);
+    space.add(count, values, -1, z_, z_);
+    const double update = space.norm({z_, count, system_.weights.error});
+    for (int m = 0; m < count; ++m) space.add(values[m], -1, y_, z_[m]);
+    return {{}, update, 0, 0};
+  }
+
+  bool audit() override { return true; }  // Each node's solve has done that.
+
+  Setback prepare_filter(double& shift) override {
+    shift = shift_;
+    return sweep_->prepare_at_end(solver_, shift);
+  }
+
+ private:
+  System& system_;
+  ShiftedSolver& solver_;
+  std::optional<NodeSweep> sweep_;
+  int reserved_ = 0;
+  Vector y_;
+  const Vector* z_ = nullptr;
+  const SweepMatrices* matrices_ = nullptr;
+  double shift_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<RadauSweep> make_triangular_sweep(System& system, ShiftedSolver& solver) {
+  return std::make_unique<TriangularSweep>(system, solver);
+}
+
+}  // namespace decstep
