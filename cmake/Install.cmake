@@ -8,7 +8,7 @@ install(FILES "${PROJECT_SOURCE_DIR}/LICENSE" DESTINATION "${CMAKE_INSTALL_DATAD
 install(EXPORT DeCStepTargets NAMESPACE DeCStep:: DESTINATION "${package_dir}")
 
 configure_file("${CMAKE_CURRENT_LIST_DIR}/DeCStepConfig.cmake.in" DeCStepConfig.cmake @ONLY)
-write_basic_package_version_file(DeCStepConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(DeCStepConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES "${PROJECT_BINARY_DIR}/DeCStepConfig.cmake" "${PROJECT_BINARY_DIR}/DeCStepConfigVersion.cmake"
         DESTINATION "${package_dir}")
 

@@ -27,7 +27,7 @@ target_link_libraries(decstep PUBLIC ${DECSTEP_PUBLIC_LIBRARIES} PRIVATE ${DECST
 # Before 1.0 a minor version may change the ABI. The run path leads to the SUNDIALS we were built against.
 set_target_properties(decstep PROPERTIES
   VERSION ${PROJECT_VERSION}
-  SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
+  SOVERSION ${PROJECT_VERSION_MAJOR}
   INSTALL_RPATH_USE_LINK_PATH ON)
 
 if(BUILD_SHARED_LIBS)

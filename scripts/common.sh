@@ -11,6 +11,7 @@ debian_packages() {
     build) echo g++ cmake ninja-build libsundials-dev libsuitesparse-dev libgtest-dev libgmock-dev libbenchmark-dev ;;
     test) echo git pkg-config dpkg-dev file ;;
     lint) echo git clang-format clang-tidy libomp-dev shellcheck python3-venv ;;
+    reproduce) echo libfftw3-dev ;;
     plot) echo python3-numpy python3-scipy python3-matplotlib ;;
     *) echo "There is no group of packages named '$1'." >&2 && return 1 ;;
   esac

@@ -57,5 +57,10 @@ decstep_add_tests(api DeCStep::decstep $<TARGET_NAME_IF_EXISTS:decstep_problems>
 
 # A sanitized library cannot be linked into an ordinary program.
 if(NOT DECSTEP_SANITIZE AND NOT DECSTEP_TEST_PREFIX)
-  add_subdirectory(packaging)
+  # Each other folder with a build file holds tests that build and run whole programs.
+  file(GLOB folders CONFIGURE_DEPENDS */CMakeLists.txt)
+  foreach(folder IN LISTS folders)
+    cmake_path(GET folder PARENT_PATH folder)
+    add_subdirectory("${folder}")
+  endforeach()
 endif()

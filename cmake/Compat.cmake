@@ -1,0 +1,1 @@
+# The target that builds an ARKStep program against DeCStep with its source unchanged.

@@ -1,0 +1,76 @@
+// The exception barrier that every entry point goes through, and the checks that they share.
+#pragma once
+
+#include <decstep/decstep.h>
+
+#include <type_traits>
+
+#include "driver/integrator.hpp"
+
+namespace decstep {
+
+// ARKODE's linear solver interface has flags of its own for the same faults.
+enum class Flags { arkode, linear_solver };
+
+// Null unless `mem` is one of our handles.
+Integrator* integrator_of(void* mem) noexcept;
+
+int refuse_handle(const void* mem, const char* function, Flags flags) noexcept;
+// Inside a catch block: reports the exception, and returns its flag.
+int report_exception(Reporter& reporter, const char* function, Flags flags) noexcept;
+
+// Runs body(integrator), which returns a flag or nothing.
+template <class Body>
+int guard(void* mem, const char* function, const Body& body, Flags flags = Flags::arkode) noexcept {
+  Integrator* integrator = integrator_of(mem);
+  if (integrator == nullptr) return refuse_handle(mem, function, flags);
+  // A callback may call back in.
+  const char* outer = std::exchange(integrator->reporter.function, function);
+  int flag = ARK_SUCCESS;
+  try {
+    if constexpr (std::is_void_v<decltype(body(*integrator))>) {
+      body(*integrator);
+    } else {
+      flag = body(*integrator);
+    }
+  } catch (...) {
+    flag = report_exception(integrator->reporter, function, flags);
+  }
+  integrator->reporter.function = outer;
+  return flag;
+}
+
+// Changes options that the step in progress relies on, so it is refused inside a callback.
+template <class Body>
+int change(void* mem, const char* function, Change what, const Body& body,
+           Flags flags = Flags::arkode) noexcept {
+  const auto apply = [&](Integrator& integrator) {
+    integrator.require_idle();
+    body(integrator);
+    integrator.run().note(what);
+  };
+  return guard(mem, function, apply, flags);
+}
+
+// Throws ARK_ILL_INPUT with `message` unless `condition` holds.
+void require(bool condition, const char* message);
+void require_finite(double value, const char* name);
+// These throw ARKLS_LMEM_NULL and ARKLS_MASSMEM_NULL if nothing is attached.
+LinearOptions& linear_options(Integrator& integrator);
+MassOptions& mass_options(Integrator& integrator);
+
+// The target of an output argument.
+template <class Value>
+Value& output(Value* pointer) {
+  require(pointer != nullptr, "an output pointer is NULL");
+  return *pointer;
+}
+
+// *out = read(integrator)
+template <class Value, class Read>
+int get(void* mem, const char* function, Value* out, const Read& read, Flags flags = Flags::arkode) noexcept {
+  return guard(
+      mem, function, [&](Integrator& integrator) { output(out) = read(integrator); }, flags);
+}
+
+}  // namespace decstep

@@ -1,0 +1,171 @@
+// The entry points of decstep/integrator.h that create, move and run an integrator.
+#include <algorithm>
+
+#include "api/guard.hpp"
+
+using namespace decstep;
+
+void* DeCStepCreate(ARKRhsFn fe, ARKRhsFn fi, sunrealtype t0, N_Vector y0, SUNContext sunctx) {
+  try {
+    return static_cast<Handle*>(new Integrator(fe, fi, t0, y0, sunctx));
+  } catch (...) {
+    Reporter reporter(sunctx);
+    report_exception(reporter, __func__, Flags::arkode);
+    return nullptr;
+  }
+}
+
+void DeCStepFree(void** mem) {
+  if (mem == nullptr || *mem == nullptr) return;
+  if (guard(*mem, __func__, [](Integrator& it) { it.require_idle(); }) != ARK_SUCCESS) return;
+  delete integrator_of(*mem);
+  *mem = nullptr;
+}
+
+int DeCStepReInit(void* mem, ARKRhsFn fe, ARKRhsFn fi, sunrealtype t0, N_Vector y0) {
+  return guard(mem, __func__, [&](Integrator& it) { it.reinitialise(fe, fi, t0, y0); });
+}
+
+int DeCStepReset(void* mem, sunrealtype tR, N_Vector yR) {
+  return guard(mem, __func__, [&](Integrator& it) { it.reset(tR, yR); });
+}
+
+int DeCStepResize(void* mem, N_Vector ynew, sunrealtype hscale, sunrealtype t0, ARKVecResizeFn resize,
+                  void* resize_data) {
+  return guard(mem, __func__, [&](Integrator& it) { it.resize(t0, ynew, hscale, resize, resize_data); });
+}
+
+int DeCStepSetUserData(void* mem, void* user_data) {
+  return guard(mem, __func__, [&](Integrator& it) {
+    if (std::exchange(it.settings.solver.problem.user_data, user_data) != user_data)
+      it.run().note(Change::rhs);
+  });
+}
+
+int DeCStepGetUserData(void* mem, void** user_data) {
+  return get(mem, __func__, user_data, [](Integrator& it) { return it.settings.solver.problem.user_data; });
+}
+
+// As in ARKODE, what describes the problem stays: its functions and data, its solvers, its roots.
+int DeCStepSetDefaults(void* mem) {
+  return change(mem, __func__, Change::solver, [](Integrator& it) {
+    Settings& settings = it.settings;
+    settings.method = {};
+    settings.steps = {};
+    settings.tolerances = {};
+    settings.solver.nonlinear = {settings.solver.nonlinear.solver};
+    settings.solver.max_factor_bytes = SolverOptions::kDefaultFactorBytes;
+    ProblemOptions& problem = settings.solver.problem;
+    problem.linearity = Linearity::nonlinear;
+    problem.stage_hook = nullptr;
+    problem.stage_predictor = nullptr;
+    problem.threads = 1;
+    it.set_stop_time(std::nullopt);
+    it.run().constraints.set(nullptr);
+  });
+}
+
+int DeCStepEvolve(void* mem, sunrealtype tout, N_Vector yout, sunrealtype* tret, int itask) {
+  return guard(mem, __func__, [&](Integrator& it) {
+    require(itask == ARK_NORMAL || itask == ARK_ONE_STEP, "itask must be ARK_NORMAL or ARK_ONE_STEP");
+    require(tret != nullptr, "tret is NULL");
+    return it.evolve(tout, itask == ARK_ONE_STEP, yout, *tret);
+  });
+}
+
+int DeCStepGetDky(void* mem, sunrealtype t, int k, N_Vector dky) {
+  return guard(mem, __func__, [&](Integrator& it) { it.interpolate(t, k, dky); });
+}
+
+int DeCStepSetStopTime(void* mem, sunrealtype tstop) {
+  return guard(mem, __func__, [&](Integrator& it) { it.set_stop_time(tstop); });
+}
+
+int DeCStepClearStopTime(void* mem) {
+  return guard(mem, __func__, [](Integrator& it) { it.set_stop_time(std::nullopt); });
+}
+
+// The polynomial passes through the step's end, so both choices give the same vector.
+int DeCStepSetInterpolateStopTime(void* mem, sunbooleantype /*interp*/) {
+  return guard(mem, __func__, [](Integrator&) {});
+}
+
+// During a solve, users' own solvers expect the node that is being solved for.
+int DeCStepGetCurrentTime(void* mem, sunrealtype* tcur) {
+  return get(mem, __func__, tcur, [](Integrator& it) { return it.current_point().t; });
+}
+
+int DeCStepGetCurrentState(void* mem, N_Vector* state) {
+  return get(mem, __func__, state, [](Integrator& it) { return it.current_point().y.handle; });
+}
+
+int DeCStepRootInit(void* mem, int nrtfn, ARKRootFn g) {
+  return guard(mem, __func__, [&](Integrator& it) { it.set_roots(nrtfn, g); });
+}
+
+int DeCStepSetRootDirection(void* mem, int* rootdir) {
+  return guard(mem, __func__, [&](Integrator& it) {
+    RootFinder* roots = it.roots();
+    require(roots != nullptr, "there are no root functions; call DeCStepRootInit first");
+    require(rootdir != nullptr, "rootdir is NULL");
+    std::transform(rootdir, rootdir + roots->count(), roots->directions.begin(),
+                   [](int direction) { return std::clamp(direction, -1, 1); });
+  });
+}
+
+int DeCStepSetNoInactiveRootWarn(void* mem) {
+  return guard(mem, __func__, [](Integrator& it) { it.warn_of_inactive_roots = false; });
+}
+
+int DeCStepGetRootInfo(void* mem, int* rootsfound) {
+  return guard(mem, __func__, [&](Integrator& it) {
+    if (const RootFinder* roots = it.roots())
+      std::copy(roots->found.begin(), roots->found.end(), &output(rootsfound));
+  });
+}
+
+int DeCStepSetConstraints(void* mem, N_Vector constraints) {
+  return guard(mem, __func__, [&](Integrator& it) { it.run().constraints.set(constraints); });
+}
+
+int DeCStepSetMaxNumConstrFails(void* mem, int maxfails) {
+  return guard(mem, __func__, [&](Integrator& it) {
+    it.settings.steps.max_constraint_failures =
+        maxfails > 0 ? maxfails : StepOptions::kDefaultConstraintFailures;
+  });
+}
+
+int DeCStepSetPostprocessStepFn(void* mem, ARKPostProcessFn ProcessStep) {
+  return guard(mem, __func__, [&](Integrator& it) { it.settings.steps.hook = ProcessStep; });
+}
+
+int DeCStepSetPostprocessStageFn(void* mem, ARKPostProcessFn ProcessStage) {
+  return change(mem, __func__, Change::solver,
+                [&](Integrator& it) { it.settings.solver.problem.stage_hook = ProcessStage; });
+}
+
+int DeCStepSetStagePredictFn(void* mem, ARKStagePredictFn PredictStage) {
+  return change(mem, __func__, Change::tolerances,
+                [&](Integrator& it) { it.settings.solver.problem.stage_predictor = PredictStage; });
+}
+
+int DeCStepSetErrHandlerFn(void* mem, DeCStepErrHandlerFn ehfun, void* eh_data) {
+  return guard(mem, __func__, [&](Integrator& it) {
+    it.reporter.handler = ehfun;
+    it.reporter.handler_data = eh_data;
+  });
+}
+
+int DeCStepSetErrFile(void* mem, FILE* errfp) {
+  return guard(mem, __func__, [&](Integrator& it) { it.reporter.file = errfp; });
+}
+
+int DeCStepSetWarnings(void* mem, sunbooleantype onoff) {
+  return guard(mem, __func__, [&](Integrator& it) { it.reporter.warnings = onoff != SUNFALSE; });
+}
+
+int DeCStepSetMaxHnilWarns(void* mem, int mxhnil) {
+  return guard(mem, __func__, [&](Integrator& it) {
+    it.settings.steps.max_tiny_step_warnings = mxhnil != 0 ? mxhnil : StepOptions::kDefaultWarnings;
+  });
+}

@@ -1,0 +1,129 @@
+// The entry points of decstep/method.h that set tolerances and read error estimates.
+#include "api/guard.hpp"
+
+using namespace decstep;
+
+namespace {
+
+void require_tolerance(double value, const char* name) {
+  if (!(value >= 0) || std::isinf(value))
+    throw Error(ARK_ILL_INPUT, "%s is %g; give a finite number, 0 or more", name, value);
+}
+
+Tolerance vector_tolerance(Integrator& it, bool residual, N_Vector absolutes) {
+  Run& run = it.run();
+  run.space.require_member(absolutes, "the vector of absolute tolerances");
+  require(absolutes->ops->nvmin != nullptr, "a vector of tolerances needs the operation N_VMin");
+  require(N_VMin(absolutes) >= 0 && run.is_finite(absolutes),
+          "an absolute tolerance is negative or not finite");
+  run.weigher.set_absolutes(residual, absolutes);
+  return {ToleranceKind::vector};
+}
+
+Tolerance function_tolerance(ARKEwtFn function) {
+  require(function != nullptr, "the weight function is NULL");
+  return {ToleranceKind::function, 0, function};
+}
+
+int copy_weights(void* mem, const char* function, Vector Weights::*which, N_Vector out) {
+  return guard(mem, function, [&](Integrator& it) {
+    it.run().space.require_member(out, "the output vector");
+    if (!it.is_busy()) it.run().refresh_weights();
+    N_VScale(1, (it.run().system.weights.*which).handle, out);
+  });
+}
+
+}  // namespace
+
+int DeCStepSStolerances(void* mem, sunrealtype reltol, sunrealtype abstol) {
+  return change(mem, __func__, Change::tolerances, [&](Integrator& it) {
+    require_tolerance(reltol, "the relative tolerance");
+    require_tolerance(abstol, "the absolute tolerance");
+    it.settings.tolerances.relative = reltol;
+    it.settings.tolerances.error = {ToleranceKind::scalar, abstol};
+  });
+}
+
+int DeCStepSVtolerances(void* mem, sunrealtype reltol, N_Vector abstol) {
+  return change(mem, __func__, Change::tolerances, [&](Integrator& it) {
+    require_tolerance(reltol, "the relative tolerance");
+    it.settings.tolerances.error = vector_tolerance(it, false, abstol);
+    it.settings.tolerances.relative = reltol;
+  });
+}
+
+int DeCStepWFtolerances(void* mem, ARKEwtFn efun) {
+  return change(mem, __func__, Change::tolerances,
+                [&](Integrator& it) { it.settings.tolerances.error = function_tolerance(efun); });
+}
+
+int DeCStepResStolerance(void* mem, sunrealtype rabstol) {
+  return change(mem, __func__, Change::tolerances, [&](Integrator& it) {
+    require_tolerance(rabstol, "the residual tolerance");
+    it.settings.tolerances.residual = {ToleranceKind::scalar, rabstol};
+  });
+}
+
+int DeCStepResVtolerance(void* mem, N_Vector rabstol) {
+  return change(mem, __func__, Change::tolerances, [&](Integrator& it) {
+    it.settings.tolerances.residual = vector_tolerance(it, true, rabstol);
+  });
+}
+
+int DeCStepResFtolerance(void* mem, ARKRwtFn rfun) {
+  return change(mem, __func__, Change::tolerances,
+                [&](Integrator& it) { it.settings.tolerances.residual = function_tolerance(rfun); });
+}
+
+int DeCStepGetErrWeights(void* mem, N_Vector eweight) {
+  return copy_weights(mem, __func__, &Weights::error, eweight);
+}
+
+int DeCStepGetResWeights(void* mem, N_Vector rweight) {
+  return copy_weights(mem, __func__, &Weights::residual, rweight);
+}
+
+int DeCStepGetEstLocalErrors(void* mem, N_Vector ele) {
+  return guard(mem, __func__, [&](Integrator& it) {
+    it.run().space.require_member(ele, "the output vector");
+    N_VScale(it.run().progress.estimate_scale, it.run().trajectory.error_estimate().handle, ele);
+  });
+}
+
+int DeCStepGetTolScaleFactor(void* mem, sunrealtype* tolsfac) {
+  return get(mem, __func__, tolsfac, [](Integrator& it) {
+    const double excess = it.run().system.weights.state_size * kRoundoff;
+    return excess > 1 ? 2 * excess : 1;
+  });
+}
+
+#if DECSTEP_SUNDIALS_AT_LEAST(7, 2)
+int DeCStepSetAccumulatedErrorType(void* mem, ARKAccumError accum_type) {
+  return guard(mem, __func__, [&](Integrator& it) {
+    require(accum_type >= ARK_ACCUMERROR_NONE && accum_type <= ARK_ACCUMERROR_AVG,
+            "accum_type is not an ARKAccumError");
+    it.settings.tolerances.accumulation = static_cast<Accumulation>(accum_type);
+    it.run().progress.errors = {};
+  });
+}
+#endif
+
+int DeCStepResetAccumulatedError(void* mem) {
+  return guard(mem, __func__, [](Integrator& it) { it.run().progress.errors = {}; });
+}
+
+int DeCStepGetAccumulatedError(void* mem, sunrealtype* accum_error) {
+  return guard(mem, __func__, [&](Integrator& it) {
+    const ToleranceOptions& tolerances = it.settings.tolerances;
+    const auto& errors = it.run().progress.errors;
+    if (tolerances.accumulation == Accumulation::none) {
+      it.reporter.warn("errors are not being accumulated; call DeCStepSetAccumulatedErrorType first");
+      return ARK_WARNING;
+    }
+    double error = tolerances.accumulation == Accumulation::largest ? errors.largest : errors.sum;
+    if (tolerances.accumulation == Accumulation::mean)
+      error = errors.duration > 0 ? errors.integral / errors.duration : 0;
+    output(accum_error) = error * tolerances.relative;
+    return ARK_SUCCESS;
+  });
+}

@@ -1,0 +1,142 @@
+// Reaching the caller's output time.
+#include <algorithm>
+
+#include "driver/integrator.hpp"
+
+namespace decstep {
+namespace {
+
+// ARKODE's interpolants offer this many derivatives, so a lower degree gives zeros rather than an error.
+constexpr int kLeastDerivatives = 5;
+
+}  // namespace
+
+int Integrator::evolve(double output_time, bool one_step, N_Vector y, double& t) {
+  require_idle();
+  run_->space.require_member(y, "yout");
+  const RaisedFlag busy(busy_);
+  Trajectory& trajectory = run_->trajectory;
+  prepare(output_time, one_step);
+  Arrival arrived{};
+  try {
+    run_->configure();
+    arrived = advance(output_time, one_step);
+  } catch (...) {
+    N_VScale(1, trajectory.state().handle, y);
+    t = trajectory.clock().t;
+    throw;
+  }
+  trajectory.interpolate(arrived.t, 0, trajectory.next_state());
+  N_VScale(1, trajectory.next_state().handle, y);
+  t = returned_time_ = arrived.t;
+  if (arrived.t == trajectory.clock().t) unreported_step_ = false;
+  if (arrived.flag == ARK_TSTOP_RETURN) stop_time_.reset();
+  return arrived.flag;
+}
+
+void Integrator::prepare(double output_time, bool one_step) {
+  if (std::isnan(output_time)) throw Error(ARK_ILL_INPUT, "tout is NaN");
+  if (std::isinf(output_time) && !one_step && !stop_time_ && !roots_) {
+    throw Error(ARK_ILL_INPUT, "tout is infinite, and there is no stop time or root to end the run");
+  }
+  if (run_->is_at_start()) choose_direction(output_time);
+  const Trajectory& trajectory = run_->trajectory;
+  const double direction = run_->progress.direction;
+  const double now = trajectory.clock().t;
+  if (stop_time_ && (*stop_time_ - now) * direction < 0) {
+    if (!trajectory.spans(*stop_time_) || run_->is_at_start()) {
+      throw Error(ARK_ILL_INPUT, "the stop time %.16g is behind the current time %.16g", *stop_time_, now);
+    }
+    run_->rewind(*stop_time_);
+  }
+  if (!one_step && (output_time - now) * direction < 0 && !trajectory.spans(output_time)) {
+    throw Error(ARK_ILL_INPUT,
+                "tout = %.16g is behind the last step, which runs from %.16g to %.16g; to turn round, "
+                "call DeCStepReset first",
+                output_time, trajectory.span_start(), now);
+  }
+}
+
+void Integrator::choose_direction(double output_time) {
+  Progress& progress = run_->progress;
+  const double now = run_->trajectory.clock().t;
+  if (output_time == now) {
+    if (counters.steps > 0 && progress.direction != 0) return;
+    throw Error(ARK_TOO_CLOSE, "tout equals the initial time %.16g, so it gives no direction", now);
+  }
+  const double direction = output_time > now ? 1 : -1;
+  if (counters.steps == 0 && settings.steps.fixed == 0 && settings.steps.first * direction < 0) {
+    throw Error(ARK_ILL_INPUT, "the first step %g points away from tout = %.16g", settings.steps.first,
+                output_time);
+  }
+  // A step size that suits one direction can be far too long for the other.
+  if (progress.direction != direction) progress.next_step = 0;
+  progress.direction = direction;
+}
+
+Integrator::Arrival Integrator::advance(double output_time, bool one_step) {
+  const long most = settings.steps.max_steps;
+  for (long steps = 0;; ++steps) {
+    if (const std::optional<Arrival> arrived = arrival(output_time, one_step)) return *arrived;
+    if (steps == most) {
+      throw Error(ARK_TOO_MUCH_WORK,
+                  "at t = %.16g, %ld steps have not reached tout; call again, or raise the limit with "
+                  "DeCStepSetMaxNumSteps",
+                  run_->trajectory.clock().t, most);
+    }
+    run_->take_step({output_time, stop_time_});
+    unreported_step_ = true;
+  }
+}
+
+// The first thing to report within the steps taken so far.
+std::optional<Integrator::Arrival> Integrator::arrival(double output_time, bool one_step) {
+  const Trajectory& trajectory = run_->trajectory;
+  const Progress& progress = run_->progress;
+  const Clock& clock = trajectory.clock();
+  const double direction = progress.direction;
+  // A fixed step should not take one more because its sum fell a rounding error short.
+  const double rounding =
+      run_->is_at_start() ? 0
+                          : std::min(4 * kRoundoff * std::abs(clock.t), 1e-6 * std::abs(progress.last_step));
+  const bool at_output = !one_step && clock.until(output_time) * direction <= rounding;
+
+  if (roots_ && !run_->is_at_start()) {
+    const double end = at_output && (output_time - clock.t) * direction < 0 ? output_time : clock.t;
+    const double start = trajectory.spans(returned_time_) ? returned_time_ : trajectory.span_start();
+    if (const std::optional<double> root = roots_->search(start, end, progress.last_step)) {
+      return Arrival{ARK_ROOT_RETURN, *root};
+    }
+    if (warn_of_inactive_roots && end != start && roots_->has_inactive() &&
+        reporter.is_news("inactive root")) {
+      reporter.warn("at t = %.16g, a root function has been exactly zero since the start", end);
+    }
+  }
+  const bool at_stop = stop_time_ && clock.until(*stop_time_) * direction <= rounding;
+  if (at_stop && (one_step || (output_time - *stop_time_) * direction >= -rounding)) {
+    return Arrival{ARK_TSTOP_RETURN, *stop_time_};
+  }
+  if (at_output) return Arrival{ARK_SUCCESS, output_time};
+  if (one_step && unreported_step_) return Arrival{ARK_SUCCESS, clock.t};
+  return std::nullopt;
+}
+
+void Integrator::interpolate(double t, int k, N_Vector out) {
+  if (out == nullptr) throw Error(ARK_BAD_DKY, "dky is NULL");
+  run_->space.require_member(out, "dky");
+  const Trajectory& trajectory = run_->trajectory;
+  const int most = trajectory.degree() == 0 ? 0 : std::max(trajectory.degree(), kLeastDerivatives);
+  if (k < 0 || k > most)
+    throw Error(ARK_BAD_K, "k = %d, but the last step gives derivatives 0 to %d", k, most);
+  if (!trajectory.spans(t)) {
+    throw Error(ARK_BAD_T, "t = %.16g is outside the last step, which runs from %.16g to %.16g", t,
+                trajectory.span_start(), trajectory.clock().t);
+  }
+  // A callback may ask while every other vector is in use.
+  const Vectors work(run_->space.pool(), busy_ ? 1 : 0);
+  const Vector& result = busy_ ? work[0] : trajectory.next_state();
+  trajectory.interpolate(t, k, result);
+  N_VScale(1, result.handle, out);
+}
+
+}  // namespace decstep

@@ -1,0 +1,169 @@
+// Starting and restarting an integrator.
+#include "driver/integrator.hpp"
+
+namespace decstep {
+namespace {
+
+constexpr Callee kResize{"the vector resize function", ARK_MEM_FAIL, {}};
+constexpr Callee kRoots{"the root function", ARK_RTFUNC_FAIL, {}};
+
+void require_finite(double t) {
+  if (!std::isfinite(t)) throw Error(ARK_ILL_INPUT, "the time is not finite");
+}
+
+void require_rhs(ARKRhsFn explicit_rhs, ARKRhsFn implicit_rhs) {
+  if (explicit_rhs == nullptr && implicit_rhs == nullptr) {
+    throw Error(ARK_ILL_INPUT, "fe and fi are both NULL; give at least one");
+  }
+}
+
+}  // namespace
+
+Integrator::Integrator(ARKRhsFn explicit_rhs, ARKRhsFn implicit_rhs, double t, N_Vector y, SUNContext context)
+    : reporter(context), context_(context), returned_time_(t) {
+  if (context == nullptr) throw Error(ARK_ILL_INPUT, "the SUNContext is NULL");
+  require_rhs(explicit_rhs, implicit_rhs);
+  require_finite(t);
+  run_ = std::make_unique<Run>(settings, counters, reporter, *this, t, y);
+  set_rhs(explicit_rhs, implicit_rhs);
+}
+
+void Integrator::require_idle() const {
+  if (busy_)
+    throw Error(ARK_ILL_INPUT, "this cannot be called from inside one of the integrator's callbacks");
+}
+
+void Integrator::set_rhs(ARKRhsFn explicit_rhs, ARKRhsFn implicit_rhs) {
+  ProblemOptions& problem = settings.solver.problem;
+  problem.explicit_rhs = explicit_rhs;
+  problem.implicit_rhs = implicit_rhs;
+  use_parts(explicit_rhs != nullptr, implicit_rhs != nullptr);
+}
+
+void Integrator::use_parts(bool use_explicit, bool use_implicit) {
+  require_idle();
+  ProblemOptions& problem = settings.solver.problem;
+  if (use_explicit && problem.explicit_rhs == nullptr)
+    throw Error(ARK_ILL_INPUT, "an explicit part was asked for, but fe is NULL");
+  if (use_implicit && problem.implicit_rhs == nullptr)
+    throw Error(ARK_ILL_INPUT, "an implicit part was asked for, but fi is NULL");
+  if (problem.use_explicit != use_explicit || problem.use_implicit != use_implicit)
+    run_->note(Change::solver);
+  problem.use_explicit = use_explicit;
+  problem.use_implicit = use_implicit;
+}
+
+Point Integrator::current_point() const {
+  if (run_->system.solving) return run_->system.view.point;
+  return {run_->trajectory.clock().t, run_->trajectory.state(), {}};
+}
+
+void Integrator::check_state(double t, N_Vector y) {
+  require_idle();
+  require_finite(t);
+  run_->space.require_member(y, "the new state");
+  if (!run_->is_finite(y)) throw Error(ARK_ILL_INPUT, "the new state is not finite");
+}
+
+void Integrator::start_from(double t) {
+  stop_time_.reset();
+  returned_time_ = t;
+  unreported_step_ = false;
+  if (roots_) roots_->restart();
+}
+
+void Integrator::reinitialise(ARKRhsFn explicit_rhs, ARKRhsFn implicit_rhs, double t, N_Vector y) {
+  require_rhs(explicit_rhs, implicit_rhs);
+  check_state(t, y);
+  set_rhs(explicit_rhs, implicit_rhs);
+  run_->reinitialise(t, y);
+  counters = {};
+  start_from(t);
+}
+
+void Integrator::reset(double t, N_Vector y) {
+  check_state(t, y);
+  run_->reset(t, y);
+  start_from(t);
+}
+
+void Integrator::resize(double t, N_Vector y, double step_scale, ARKVecResizeFn resize_vector, void* data) {
+  require_idle();
+  require_finite(t);
+  if (!std::isfinite(step_scale)) throw Error(ARK_ILL_INPUT, "hscale is not finite");
+  auto resized = std::make_unique<Run>(settings, counters, reporter, *this, t, y);
+  // Work vectors are made afresh. Only those that hold the user's data need the user's function.
+  for (const bool residual : {false, true}) {
+    N_Vector absolutes = run_->weigher.absolutes(residual);
+    if (absolutes == nullptr) continue;
+    const Owned<N_Vector> copy = copy_of(absolutes);
+    if (resize_vector != nullptr) {
+      call_or_throw(kResize, t, [&] { return resize_vector(copy.get(), y, data); });
+      resized->space.require_member(copy.get(), "the resized tolerance vector");
+    } else if (resized->space.length() != run_->space.length() || !run_->space.is_local_array()) {
+      continue;
+    }
+    resized->weigher.set_absolutes(residual, copy.get());
+  }
+  resized->progress = run_->progress;
+  resized->progress.next_step *= step_scale > 0 ? step_scale : 1;
+  resized->system.forcing = run_->system.forcing;
+  if (resized->space.length() != run_->space.length()) {
+    SolverOptions& solver = settings.solver;
+    solver.linear.outgrown = solver.linear.solver != nullptr;
+    solver.nonlinear.outgrown = solver.nonlinear.solver != nullptr;
+    solver.mass.outgrown = solver.mass.solver != nullptr || solver.mass.matrix != nullptr;
+  }
+  run_ = std::move(resized);
+  start_from(t);
+}
+
+void Integrator::set_direction(double direction) {
+  require_idle();
+  Progress& progress = run_->progress;
+  if (direction == 0 || direction * progress.direction > 0) return;
+  if (!run_->is_at_start()) {
+    const double t = run_->trajectory.clock().t;
+    run_->reset(t, run_->trajectory.state().handle);
+    returned_time_ = t;
+    unreported_step_ = false;
+    if (roots_) roots_->restart();
+  }
+  progress.direction = direction > 0 ? 1 : -1;
+  settings.steps.first = std::copysign(settings.steps.first, direction);
+}
+
+void Integrator::set_stop_time(std::optional<double> time) {
+  if (time && std::isnan(*time)) throw Error(ARK_ILL_INPUT, "the stop time is NaN");
+  // A step that has run ahead of the user can be taken back.
+  if (time && !run_->is_at_start() && (*time - returned_time_) * run_->progress.direction < 0) {
+    throw Error(ARK_ILL_INPUT, "the stop time %.16g is behind the current time %.16g", *time, returned_time_);
+  }
+  stop_time_ = time && std::isfinite(*time) ? time : std::nullopt;
+}
+
+void Integrator::set_roots(int count, ARKRootFn function) {
+  require_idle();
+  if (count <= 0) return roots_.reset();
+  if (function == nullptr) throw Error(ARK_ILL_INPUT, "the root function is NULL");
+  if (!roots_ || roots_->count() != count) {
+    roots_ = RootFinder(count, [this](double t, double* values) { evaluate_roots(t, values); });
+  }
+  roots_->restart();
+  root_function_ = function;
+}
+
+void Integrator::evaluate_roots(double t, double* values) {
+  const Vector& state = run_->trajectory.next_state();
+  run_->trajectory.interpolate(t, 0, state);
+  ++counters.root_evaluations;
+  call_or_throw(kRoots, t,
+                [&] { return root_function_(t, state.handle, values, settings.solver.problem.user_data); });
+  for (int i = 0; i < roots_->count(); ++i) {
+    if (!std::isfinite(values[i])) {
+      throw Error(ARK_RTFUNC_FAIL, "at t = %.16g, component %d of the root function is not finite", t, i);
+    }
+  }
+}
+
+}  // namespace decstep

@@ -1,0 +1,50 @@
+#include "driver/reporter.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cstdarg>
+#include <cstring>
+
+namespace decstep {
+namespace {
+
+using Message = std::array<char, 640>;
+
+}  // namespace
+
+void Reporter::error(int flag, const char* message) const noexcept {
+  try {
+    if (handler != nullptr) {
+      Message copy{};  // ARKODE's handler type takes a mutable string.
+      std::snprintf(copy.data(), copy.size(), "%s", message);
+      return handler(flag, "DeCStep", function, copy.data(), handler_data);
+    }
+    if (!file && flag != ARK_WARNING && report_to_context(context_, flag, function, message)) return;
+  } catch (...) {  // A handler that throws has had its message, and the caller still gets the flag.
+    return;
+  }
+  if (FILE* stream = file.value_or(stderr)) {
+    std::fprintf(stream, "[DeCStep %s] %s: %s\n", flag == ARK_WARNING ? "WARNING" : "ERROR", function,
+                 message);
+    std::fflush(stream);
+  }
+}
+
+void Reporter::warn(const char* format, ...) const noexcept {
+  if (!warnings) return;
+  Message message{};
+  va_list arguments;
+  va_start(arguments, format);
+  std::vsnprintf(message.data(), message.size(), format, arguments);
+  va_end(arguments);
+  error(ARK_WARNING, message.data());
+}
+
+bool Reporter::is_news(const char* topic) {
+  const auto same = [topic](const char* told) { return std::strcmp(told, topic) == 0; };
+  if (!warnings || std::any_of(told_.begin(), told_.end(), same)) return false;
+  told_.push_back(topic);
+  return true;
+}
+
+}  // namespace decstep

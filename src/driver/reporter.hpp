@@ -1,0 +1,34 @@
+// Delivers errors and warnings to the user.
+#pragma once
+
+#include <cstdio>
+#include <optional>
+#include <vector>
+
+#include "backend/sundials.hpp"
+
+namespace decstep {
+
+class Reporter {
+ public:
+  using Handler = void (*)(int flag, const char* module, const char* function, char* message, void* data);
+
+  explicit Reporter(SUNContext context = nullptr) : context_(context) {}
+
+  Handler handler = nullptr;
+  void* handler_data = nullptr;
+  std::optional<FILE*> file;  // Null for silence. If unset, errors go to the context where it has handlers.
+  bool warnings = true;
+  const char* function = "";  // The API function in progress.
+
+  void error(int flag, const char* message) const noexcept;
+  __attribute__((format(printf, 2, 3))) void warn(const char* format, ...) const noexcept;
+  // True the first time that it sees `topic`, a string literal, while warnings are on.
+  bool is_news(const char* topic);
+
+ private:
+  SUNContext context_;
+  std::vector<const char*> told_;
+};
+
+}  // namespace decstep

@@ -1,0 +1,54 @@
+// Finds where the user's functions g(t, y) cross zero.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <vector>
+
+namespace decstep {
+
+class RootFinder {
+ public:
+  // Fills g with the values at a time in the last step.
+  using Evaluate = std::function<void(double t, double* g)>;
+
+  RootFinder(int count, Evaluate evaluate);
+
+  [[nodiscard]] int count() const { return static_cast<int>(signs_.size()); }
+  std::vector<int> directions;  // 1 for rising crossings only, −1 for falling ones, 0 for both.
+  std::vector<int> found;       // The same code, for the last root.
+
+  // The next search starts afresh from its `from`.
+  void restart() { started_ = false; }
+  // The first root after the last search's end, or after `from`, up to `to`. `step` is the last step's
+  // length.
+  std::optional<double> search(double from, double to, double step);
+  // True if a function has been zero wherever it was looked at.
+  [[nodiscard]] bool has_inactive() const;
+
+ private:
+  struct Sample {
+    double t = 0;
+    std::vector<double> g;
+  };
+
+  void sample(Sample& sample, double t) const;
+  void move_to(Sample& sample);
+  [[nodiscard]] bool crosses(int function, const Sample& sample) const;
+  [[nodiscard]] bool any_crosses(const Sample& sample) const;
+  [[nodiscard]] bool is_resolved() const;
+  [[nodiscard]] std::optional<double> dip() const;
+  double locate(Sample& beyond, double tolerance);
+
+  Evaluate evaluate_;
+  std::vector<int> signs_;  // At low_.
+  std::vector<bool> ever_active_;
+  Sample low_;
+  Sample middle_;
+  Sample high_;
+  Sample trial_;
+  double stride_ = 0;
+  bool started_ = false;
+};
+
+}  // namespace decstep

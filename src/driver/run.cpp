@@ -1,0 +1,158 @@
+// Setting a run up, and moving it to another state.
+#include "driver/run.hpp"
+
+#include "scheme/stability.hpp"
+#include "solver/mass_matrix.hpp"
+
+namespace decstep {
+
+Run::Run(const Settings& settings, Counters& counters, Reporter& reporter, Handle& handle, double t,
+         N_Vector y)
+    : space(y),
+      system(space, settings.solver, counters, handle),
+      trajectory(space, t, y),
+      weigher(system, settings.tolerances),
+      constraints(system),
+      settings_(settings),
+      reporter_(reporter) {}
+
+void Run::note(Change change) {
+  if (change == Change::first_step) {
+    if (at_start_) progress.next_step = 0;
+    return;
+  }
+  stale_.weights = stale_.plan = true;
+  if (change == Change::tolerances) return;
+  restarted_ = true;
+  if (change == Change::rhs) return;
+  stale_.solver = true;
+  if (change == Change::mass) stale_.mass = true;
+}
+
+void Run::configure() {
+  const double t = trajectory.clock().t;
+  const SolverOptions& solver = settings_.solver;
+  if (solver.linear.outgrown || solver.nonlinear.outgrown || solver.mass.outgrown) {
+    throw Error(ARK_ILL_INPUT, "the %s solver has the size from before DeCStepResize; attach a new one",
+                solver.linear.outgrown ? "linear"
+                : solver.mass.outgrown ? "mass"
+                                       : "nonlinear");
+  }
+  if (stale_.solver) stepper_.reset();
+  if (stale_.plan) {
+    refresh_weights();
+    weigher.measure_mass(t);
+  }
+  if (stale_.solver) build_stepper();
+  if (stale_.plan) {
+    const ToleranceOptions& tolerances = settings_.tolerances;
+    const double relative = tolerances.error.kind == ToleranceKind::function ? 0 : tolerances.relative;
+    trajectory.reserve(stepper_->plan(relative, settings_.steps.fixed > 0));
+    stale_.plan = false;
+  }
+  if (at_start_ && !constraints.hold(trajectory.state())) {
+    throw Error(ARK_ILL_INPUT, "at t = %.16g, the initial state breaks the constraints", t);
+  }
+}
+
+bool Run::is_finite(N_Vector vector) const {
+  N_VScale(1, vector, system.scratch[0].handle);
+  return decstep::is_finite(space, system.scratch[0], system.scratch[1]);
+}
+
+void Run::refresh_weights() {
+  if (stale_.mass) {
+    stepper_.reset();  // It holds the old mass matrix.
+    system.attach_mass();
+    stale_.mass = false;
+  }
+  if (!stale_.weights) return;
+  weigher.update(trajectory.clock().t, trajectory.state());
+  stale_.weights = false;
+}
+
+void Run::build_stepper() {
+  const MethodOptions& method = settings_.method;
+  const double t = trajectory.clock().t;
+  system.view = {};
+  system.view.point.t = t;
+  MassMatrix* mass = system.mass();
+  if (method.scheme != nullptr && mass != nullptr && !mass->is_invertible(t)) {
+    throw Error(
+        settings_.solver.mass.solver == nullptr ? ARK_ILL_INPUT : ARK_MASSSETUP_FAIL,
+        "at t = %.16g, the mass matrix is singular or has no solver that can be set up, and %s needs its "
+        "inverse; the scheme \"radau\" does not",
+        t, method.scheme->name);
+  }
+  stepper_ =
+      method.scheme != nullptr ? make_paper_stepper(system, method) : make_radau_stepper(system, method);
+  warn_of_method();
+  stale_.solver = false;
+}
+
+void Run::warn_of_method() {
+  const MethodOptions& method = settings_.method;
+  const NonlinearOptions& nonlinear = settings_.solver.nonlinear;
+  if (nonlinear.implicit_rhs != nullptr && nonlinear.solver == nullptr && reporter_.is_news("stand-in")) {
+    reporter_.warn(
+        "the function from DeCStepSetNlsRhsFn serves only an attached nonlinear solver; fi is used instead");
+  }
+  if (method.scheme == nullptr) {
+    if ((method.sweep_tolerance > 0 || method.nodes != NodeKind::lobatto) &&
+        reporter_.is_news("radau options")) {
+      reporter_.warn(
+          "the sweep tolerance and the kind of nodes apply to sDeC and bDeC; \"radau\" keeps its own nodes "
+          "and sweeps to the error tolerance");
+    }
+    return;
+  }
+  const auto is_stable = [&](int order) {
+    return std::abs(stiff_limit(*method.scheme, method.nodes, order)) <= 1;
+  };
+  const int order = paper_order(method);
+  if (!system.has_implicit() || is_stable(order) || !reporter_.is_news("stability")) return;
+  int stable = 1;
+  while (is_stable(stable + 1)) ++stable;
+  reporter_.warn(
+      "%s of order %d is unstable on very stiff modes, which it multiplies by %.2f in each step; order %d "
+      "is stable there, and so is the scheme \"radau\"",
+      method.scheme->name, order, stiff_limit(*method.scheme, method.nodes, order), stable);
+}
+
+void Run::reinitialise(double t, N_Vector y) {
+  trajectory.jump(t, y, false);
+  progress = {};
+  at_start_ = true;
+  step_is_inherited_ = false;
+  stalled_steps_ = stalled_failures_ = 0;
+  note(settings_.solver.mass.present ? Change::mass : Change::rhs);
+  if (!stale_.solver) stepper_->forget();
+}
+
+void Run::reset(double t, N_Vector y) {
+  // `y` may be our own state, which rewinding changes.
+  const Vector& given = system.scratch[0];
+  N_VScale(1, y, given.handle);
+  const bool on_time = trajectory.spans(t);
+  if (on_time) trajectory.rewind(t);
+  bool near = false;
+  if (const Polynomial* last = trajectory.last_step()) {
+    space.add(given, -1, trajectory.state(), system.scratch[1]);
+    const Vector& weights = system.weights.error;
+    const auto [jump, change] = space.norms({&system.scratch[1], 1, weights}, {&last->change(), 1, weights});
+    near = jump <= 0.3 * change + 1;
+  }
+  trajectory.jump(t, given.handle, near);
+  if (!on_time && !near) progress.next_step = 0;
+  at_start_ = true;
+  step_is_inherited_ = progress.next_step > 0;
+  stalled_steps_ = stalled_failures_ = 0;
+  note(Change::rhs);
+}
+
+void Run::rewind(double t) {
+  trajectory.rewind(t);
+  note(Change::rhs);
+}
+
+}  // namespace decstep

@@ -1,0 +1,119 @@
+// Takes steps. Holds everything that depends on the size of the state, so that a resize is a new Run.
+#pragma once
+
+#include <optional>
+
+#include "driver/constraints.hpp"
+#include "driver/reporter.hpp"
+#include "driver/start.hpp"
+#include "driver/trajectory.hpp"
+#include "driver/weigher.hpp"
+
+namespace decstep {
+
+// What a changed option makes out of date. It is rebuilt before the next step.
+enum class Change {
+  tolerances,  // Also the choice between fixed and adaptive steps.
+  rhs,         // The right-hand side may now have other values.
+  solver,      // The stepper and its solvers.
+  mass,
+  first_step,
+};
+
+struct Progress {
+  double direction = 0;  // ±1, or 0 until it is known.
+  double next_step = 0;  // A magnitude, or 0 until it is known.
+  double first_step = 0;
+  double last_step = 0;
+  int last_sweeps = 0;
+  int last_order = 0;
+  int tiny_step_warnings = 0;
+  double estimate_scale = 1;  // Turns the trajectory's error estimate into the one that was tested.
+  // Of the error estimates since they were last cleared.
+  struct {
+    double largest = 0;
+    double sum = 0;
+    double integral = 0;
+    double duration = 0;
+  } errors;
+};
+
+// Where a step is heading.
+struct Goal {
+  double output;
+  std::optional<double> stop;
+};
+
+class Run {
+ public:
+  Run(const Settings& settings, Counters& counters, Reporter& reporter, Handle& handle, double t, N_Vector y);
+
+  VectorSpace space;
+  System system;
+  Trajectory trajectory;
+  Weigher weigher;
+  Constraints constraints;
+  Progress progress;
+
+  void note(Change change);
+  // Rebuilds whatever is out of date, and checks that the options fit together.
+  void configure();
+  // Makes the weights those of the last accepted state.
+  void refresh_weights();
+  // For a vector of the user's. Overwrites the scratch vectors.
+  [[nodiscard]] bool is_finite(N_Vector vector) const;
+  // Null until the first configure(), or while a change is pending.
+  [[nodiscard]] const ShiftedSolver* solver() const {
+    return stepper_ && !stale_.solver ? &stepper_->solver() : nullptr;
+  }
+
+  // Starts a new problem, as if the run had just been built.
+  void reinitialise(double t, N_Vector y);
+  // Goes on from another state, keeping what has been learnt where that state is near the old trajectory.
+  void reset(double t, N_Vector y);
+  void rewind(double t);
+  // True until a step has been taken from the last state that the user set.
+  [[nodiscard]] bool is_at_start() const { return at_start_; }
+
+  void take_step(const Goal& goal);
+
+ private:
+  struct Failures {
+    int error = 0;
+    int solve = 0;
+    int constraint = 0;
+    [[nodiscard]] int total() const { return error + solve + constraint; }
+  };
+
+  void build_stepper();
+  void warn_of_method();
+  [[nodiscard]] double estimate_step(const Goal& goal);
+  [[nodiscard]] double longest_step();
+  [[nodiscard]] Step plan_step(const Goal& goal, double longest, int failures, Clock& end) const;
+  [[nodiscard]] bool form_next_state(const Step& step, const Failures& failures);
+  void accept(const Step& step, const Attempt& attempt, const Clock& end, double longest);
+  void reject(const Step& step, const Attempt& attempt, Failures& failures);
+  void recover_at_start(const Goal& goal, int failures);
+  void correct_initial_values(double h);
+  void watch_progress(const Step& step);
+
+  const Settings& settings_;
+  Reporter& reporter_;
+  std::unique_ptr<Stepper> stepper_;
+  struct {
+    bool mass = true;
+    bool solver = true;
+    bool plan = true;
+    bool weights = true;
+  } stale_;
+  bool at_start_ = true;
+  bool restarted_ = true;  // The last step says nothing certain about the next.
+  bool step_is_inherited_ = false;
+  bool state_was_changed_ = false;  // By a hook or by clipping, after the step that is being accepted.
+  // Since the time last moved by more than its rounding.
+  double stall_time_ = 0;
+  int stalled_steps_ = 0;
+  int stalled_failures_ = 0;
+};
+
+}  // namespace decstep

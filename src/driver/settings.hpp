@@ -1,0 +1,58 @@
+// Every option of an integrator, but for those that are vectors.
+#pragma once
+
+#include "solver/options.hpp"
+#include "stepper/stepper.hpp"
+
+namespace decstep {
+
+// Step sizes are magnitudes, but for `first`.
+struct StepOptions {
+  static constexpr long kDefaultSteps = 500;
+  static constexpr int kDefaultFailures = 20;
+  static constexpr int kDefaultConstraintFailures = 10;
+  static constexpr int kDefaultWarnings = 10;
+  static constexpr double kDefaultStableFraction = 0.5;
+
+  double fixed = 0;  // Zero for adaptive steps.
+  double first = 0;  // Zero to have it estimated.
+  double least = 0;
+  double most = kInfinity;
+  long max_steps = kDefaultSteps;  // Per call. Negative for no limit.
+  int max_error_failures = kDefaultFailures;
+  int max_solve_failures = kDefaultFailures;
+  int max_constraint_failures = kDefaultConstraintFailures;
+  int max_tiny_step_warnings = kDefaultWarnings;
+  ARKExpStabFn stable_step = nullptr;
+  void* stable_step_data = nullptr;
+  double stable_fraction = kDefaultStableFraction;
+  ARKPostProcessFn hook = nullptr;
+};
+
+enum class ToleranceKind { scalar, vector, function, same_as_error };
+
+// For errors or for residuals.
+struct Tolerance {
+  ToleranceKind kind;
+  double absolute = 0;
+  ARKEwtFn function = nullptr;
+};
+
+// In the order of ARKAccumError.
+enum class Accumulation { none, largest, sum, mean };
+
+struct ToleranceOptions {
+  double relative = 1e-4;
+  Tolerance error{ToleranceKind::scalar, 1e-9};
+  Tolerance residual{ToleranceKind::same_as_error};
+  Accumulation accumulation = Accumulation::none;
+};
+
+struct Settings {
+  SolverOptions solver;
+  MethodOptions method;
+  StepOptions steps;
+  ToleranceOptions tolerances;
+};
+
+}  // namespace decstep

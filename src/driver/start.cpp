@@ -1,0 +1,94 @@
+#include "driver/start.hpp"
+
+#include <algorithm>
+
+#include "solver/newton.hpp"
+
+namespace decstep {
+namespace {
+
+constexpr double kStepWithoutScale = 1e-6;
+// An output time this much nearer than the estimated step shows a scale that the derivatives at t do not.
+constexpr double kOutputMargin = 100;
+
+}  // namespace
+
+double estimate_first_step(System& system, const Stepper::ErrorModel& model, double t, const Vector& y,
+                           const Outlook& outlook, const Vector& work) {
+  const Vector& slope = work;
+  const Vectors& scratch = system.scratch;
+  if (const Setback setback = system.full_rhs(t, y, slope, scratch[0])) {
+    throw Error(ARK_FIRST_RHSFUNC_ERR, "at t = %.16g, %s in its first call, where no shorter step can help",
+                t, setback.cause);
+  }
+  // M⁻¹ may not exist, so its scale stands in for it.
+  const double inertia = system.weights.mass_scale;
+  const double speed = system.residual_norm(slope) / inertia;
+  if (!std::isfinite(speed)) {
+    throw Error(
+        ARK_FIRST_RHSFUNC_ERR,
+        "at t = %.16g, the right-hand side is not finite in its first call, or too large for the tolerances",
+        t);
+  }
+  const double without_scale =
+      std::min(std::max(kStepWithoutScale, 1e3 * kRoundoff * std::abs(t)), 0.1 * outlook.output);
+  double lifetime = speed > 0 ? std::max(system.weights.state_size, 1.0) / speed : kInfinity;
+  if (lifetime > kOutputMargin * kOutputMargin * outlook.output) lifetime = without_scale;
+
+  // A short Euler step gives the second derivative.
+  const double probe = std::min(0.01 * lifetime, 0.5 * outlook.room);
+  system.space.add(y, outlook.direction * probe / inertia, slope, scratch[0]);
+  if (system.full_rhs(t + outlook.direction * probe, scratch[0], scratch[1], scratch[2])) return probe;
+  system.space.add(scratch[1], -1, slope, scratch[1]);
+  const double acceleration = system.residual_norm(scratch[1]) / (inertia * probe);
+  if (!std::isfinite(acceleration)) return probe;
+
+  double h = system.weights.state_size > 100 ? lifetime : 1000 * lifetime;
+  if (acceleration > 0) {
+    // As if the solution were one mode, with rate λ and amplitude speed / λ; or else a parabola within
+    // tolerance.
+    const double rate = acceleration / speed;
+    const double as_mode = speed > 0 ? std::pow(model.constant * speed / rate, -1.0 / model.order) / rate : 0;
+    h = std::min(h, std::max(0.3 * std::min(as_mode, 3 / rate), std::sqrt(2 / acceleration)));
+  }
+  return h > kOutputMargin * outlook.output ? 0.1 * outlook.output : h;
+}
+
+// An implicit Euler step of length ε lands on the algebraic equations, and one of −ε takes back the O(ε) that
+// the differential variables moved.
+bool make_consistent(System& system, ShiftedSolver& solver, double t, const Vector& y, double h,
+                     const Vector& corrected) {
+  constexpr int kRounds = 10;  // N is frozen within a round.
+  const VectorSpace& space = system.space;
+  const Vectors vectors(system.space.pool(), 4);
+  const Vector& base = vectors[0];
+  const Vector& before = vectors[1];
+  const Vector known = system.has_explicit() ? vectors[2] : Vector{};
+  Newton newton(system, solver, 1);
+  space.copy(y, corrected);
+  for (int round = 0; round < kRounds; ++round) {
+    space.copy(corrected, before);
+    for (const double shift : {1e-5 * h, -1e-5 * h}) {
+      Setback setback = system.has_explicit() ? system.explicit_rhs(t, corrected, known) : Setback{};
+      if (system.has_explicit()) space.scale(shift, known, known);
+      space.copy(corrected, base);
+      NodeEquation equation{t, shift, base, known, corrected, vectors[3]};
+      solver.retire_shifts();
+      if (!setback) setback = newton.solve(&equation, 1, {0.01, true});
+      if (setback) {
+        throw Error(ARK_ILL_INPUT,
+                    "at t = %.16g, the mass matrix is singular and no state near the initial one satisfies "
+                    "the algebraic equations (%s); give consistent initial values for a problem of index 1",
+                    t, setback.cause);
+      }
+    }
+    space.add(corrected, -1, before, before);
+    if (system.norm(before) <= 1) return round > 0;
+  }
+  throw Error(ARK_ILL_INPUT,
+              "at t = %.16g, the initial values are inconsistent and could not be corrected; move the "
+              "algebraic equations into fi",
+              t);
+}
+
+}  // namespace decstep

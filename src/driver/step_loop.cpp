@@ -1,0 +1,240 @@
+// Trying a step until it is accepted.
+#include <algorithm>
+
+#include "driver/run.hpp"
+#include "solver/mass_matrix.hpp"
+
+namespace decstep {
+namespace {
+
+constexpr Callee kStepHook{"the step post-processing function", ARK_POSTPROCESS_STEP_FAIL, {}};
+constexpr Callee kStableStep{"the stability function", ARK_ILL_INPUT, {}};
+constexpr Setback kInaccurate{ARK_ERR_FAILURE, "the error test failed"};
+constexpr Setback kInfeasible{ARK_CONSTR_FAIL, "the solution broke the constraints"};
+
+// A step may be this much longer than asked, to reach the stop time in fewer.
+constexpr double kStretch = 1.05;
+// While the time does not move: enough for a transient, and an end to creeping towards a singularity.
+constexpr int kMostStalledSteps = 10000;
+constexpr int kMostStalledFailures = 100;
+
+}  // namespace
+
+void Run::take_step(const Goal& goal) {
+  refresh_weights();
+  const StepOptions& options = settings_.steps;
+  if (options.fixed > 0) {
+    progress.next_step = options.fixed;
+    if (system.counters.steps == 0) correct_initial_values(options.fixed);
+  } else if (progress.next_step == 0) {
+    progress.next_step = options.first != 0 ? std::abs(options.first) : estimate_step(goal);
+  }
+  const double longest = longest_step();
+  for (Failures failures;;) {
+    Clock end;
+    const Step step = plan_step(goal, longest, failures.total(), end);
+    ++system.counters.attempts;
+    trajectory.next_step().h = step.h;
+    const Attempt attempt = stepper_->attempt(step, trajectory.next_step(), trajectory.next_estimate());
+    if (!attempt.setback && attempt.error <= 1 && form_next_state(step, failures)) {
+      return accept(step, attempt, end, longest);
+    }
+    reject(step, attempt, failures);
+    if (at_start_) recover_at_start(goal, failures.total());
+  }
+}
+
+double Run::estimate_step(const Goal& goal) {
+  const Clock& clock = trajectory.clock();
+  const double room =
+      std::min(goal.stop ? std::abs(clock.until(*goal.stop)) : kInfinity, settings_.steps.most);
+  const double output = std::abs(clock.until(goal.output));
+  const Outlook outlook{progress.direction, room, output > 0 ? output : std::min(room, 1.0)};
+  return estimate_first_step(system, stepper_->error_model(), clock.t, trajectory.state(), outlook,
+                             trajectory.next_state());
+}
+
+double Run::longest_step() {
+  const StepOptions& options = settings_.steps;
+  if (options.fixed > 0) return options.fixed;
+  double stable = 0;
+  if (options.stable_step != nullptr) {
+    const double t = trajectory.clock().t;
+    call_or_throw(kStableStep, t, [&] {
+      return options.stable_step(trajectory.state().handle, t, &stable, options.stable_step_data);
+    });
+    if (std::isnan(stable)) throw Error(ARK_ILL_INPUT, "at t = %.16g, the stability function gave NaN", t);
+  }
+  stable = stable != 0 ? options.stable_fraction * std::abs(stable) : kInfinity;
+  ++(stable < progress.next_step ? system.counters.stability_limited : system.counters.accuracy_limited);
+  return std::max(std::min(stable, options.most), options.least);
+}
+
+Step Run::plan_step(const Goal& goal, double longest, int failures, Clock& end) const {
+  const StepOptions& options = settings_.steps;
+  const Clock& clock = trajectory.clock();
+  const bool fixed = options.fixed > 0;
+  double h = fixed ? options.fixed : std::min(std::max(progress.next_step, options.least), longest);
+  bool stops = false;
+  if (goal.stop) {
+    const double room = std::abs(clock.until(*goal.stop));
+    const double rounding =
+        std::min(100 * kRoundoff * std::max(std::abs(clock.t), std::abs(*goal.stop)), 0.01 * h);
+    const bool exact = fixed || (at_start_ && h == std::abs(options.first));
+    stops = room <= h + rounding || (!exact && failures == 0 && room <= std::min(kStretch * h, longest));
+    if (stops) {
+      h = room;
+    } else if (!exact && room < 1e6 * h) {
+      // Equal steps up to the stop time share their factorisations, and leave no sliver.
+      const double even = room / std::ceil(room / h - 1e-6);
+      if (even >= options.least) h = std::min(even, longest);
+    }
+  }
+  h *= progress.direction;
+  end = stops ? Clock{*goal.stop, 0} : clock.after(h);
+  if (!std::isfinite(end.t))
+    throw Error(ARK_ILL_INPUT, "at t = %.16g, the next step would overflow the time", clock.t);
+  const Polynomial* last = trajectory.last_step();
+  if (last != nullptr && !(last->h * progress.direction > 0)) last = nullptr;
+  return {clock.t, clock.carry, h, end.t, fixed, trajectory.state(), last, restarted_, failures};
+}
+
+// False if the state breaks the constraints.
+bool Run::form_next_state(const Step& step, const Failures& failures) {
+  const Vector& state = trajectory.next_state();
+  const Vector& change = trajectory.next_step().change();
+  space.add(step.y, 1, change, state);
+  const bool feasible = constraints.hold(state);
+  // A component that should stay at zero can miss it by a rounding error at any step size.
+  if (!feasible && !((step.fixed || failures.constraint > 0) && constraints.clip(state))) return false;
+  state_was_changed_ = false;
+  if (const ARKPostProcessFn hook = settings_.steps.hook) {
+    const Vector& moved = system.scratch[0];
+    space.copy(state, moved);
+    call_or_throw(kStepHook, step.end, [&] { return hook(step.end, state.handle, system.user_data()); });
+    space.add(state, -1, moved, moved);
+    const double size = system.norm(moved);
+    if (!std::isfinite(size)) {
+      throw Error(ARK_POSTPROCESS_STEP_FAIL, "at t = %.16g, %s left a state that is not finite", step.end,
+                  kStepHook.name);
+    }
+    state_was_changed_ = size > 0;
+  }
+  if (state_was_changed_ || !feasible) {
+    // Spread the change over the step, so that the polynomial joins the states at both ends.
+    const Polynomial& next = trajectory.next_step();
+    const Vector& moved = system.scratch[0];
+    space.add(state, -1, step.y, moved);
+    space.add(moved, -1, change, moved);
+    space.combine({next.nodes->count, 1, &next.nodes->c[1], 1, &moved, next.z.data(), next.z.data()});
+    state_was_changed_ = true;
+  }
+  return true;
+}
+
+void Run::accept(const Step& step, const Attempt& attempt, const Clock& end, double longest) {
+  const double h = std::abs(step.h);
+  const double wanted = progress.next_step;
+  const double proposed = stepper_->accept(step, attempt, {wanted, longest});
+  // A step that a stop time cut far short says nothing against the one that was wanted.
+  progress.next_step = step.fixed || (h < 0.25 * wanted && h < longest && proposed >= h)
+                           ? std::max(wanted, proposed)
+                           : proposed;
+  trajectory.accept(end);
+  if (system.counters.steps++ == 0) progress.first_step = step.h;
+  progress.last_step = step.h;
+  progress.last_sweeps = attempt.sweeps;
+  progress.last_order = attempt.order;
+  progress.estimate_scale = attempt.estimate_scale;
+  progress.errors = {std::max(progress.errors.largest, attempt.error), progress.errors.sum + attempt.error,
+                     progress.errors.integral + h * attempt.error, progress.errors.duration + h};
+  at_start_ = step_is_inherited_ = false;
+  restarted_ = state_was_changed_;
+  stale_.weights = true;
+  watch_progress(step);
+}
+
+void Run::watch_progress(const Step& step) {
+  if (std::abs(step.end - stall_time_) > 1000 * kRoundoff * std::abs(step.end)) {
+    stall_time_ = step.end;
+    stalled_steps_ = stalled_failures_ = 0;
+    return;
+  }
+  if (step.end == step.start && progress.tiny_step_warnings++ < settings_.steps.max_tiny_step_warnings) {
+    reporter_.warn("at t = %.16g, the step %g is too short to change the time that callbacks see", step.end,
+                   step.h);
+  }
+  if (++stalled_steps_ > kMostStalledSteps) {
+    stalled_steps_ = 0;
+    throw Error(ARK_TOO_MUCH_WORK,
+                "at t = %.16g, %d steps of about %g have not moved the time; the solution may be singular",
+                step.end, kMostStalledSteps, step.h);
+  }
+}
+
+void Run::reject(const Step& step, const Attempt& attempt, Failures& failures) {
+  const StepOptions& options = settings_.steps;
+  Counters& counters = system.counters;
+  const double h = std::abs(step.h);
+  Setback setback = attempt.setback;
+  bool exhausted = false;
+  if (setback) {
+    ++counters.solve_failures;
+    exhausted = ++failures.solve >= options.max_solve_failures;
+  } else if (!(attempt.error <= 1)) {
+    setback = kInaccurate;
+    ++counters.error_failures;
+    exhausted = ++failures.error >= options.max_error_failures;
+  } else {
+    setback = kInfeasible;
+    ++counters.constraint_failures;
+    exhausted = ++failures.constraint >= options.max_constraint_failures;
+  }
+  const double shorter = setback.cause == kInfeasible.cause
+                             ? h * constraints.feasible_fraction(step.y, trajectory.next_state())
+                             : stepper_->reject(step, attempt);
+  const char* reason = nullptr;
+  if (exhausted) reason = "too many attempts have failed";
+  if (++stalled_failures_ > kMostStalledFailures || !(shorter > 1e-300))
+    reason = "shorter steps make no progress";
+  if (h <= options.least * (1 + 4 * kRoundoff) && shorter < h) reason = "the step is at its lower bound";
+  if (step.fixed) reason = "a fixed step cannot shrink";
+  if (reason != nullptr) {
+    stalled_failures_ = 0;
+    // The next call starts from a step size that suits the state, not from the wreck of this one.
+    progress.next_step = 0;
+    restarted_ = true;
+    throw Error(setback.flag, "at t = %.16g with h = %g, %s, and %s", step.start, step.h, setback.cause,
+                reason);
+  }
+  progress.next_step = shorter;
+}
+
+void Run::recover_at_start(const Goal& goal, int failures) {
+  if (failures != 2) return;
+  if (step_is_inherited_) progress.next_step = std::min(progress.next_step, estimate_step(goal));
+  correct_initial_values(std::min(progress.next_step, std::abs(trajectory.clock().until(goal.output))));
+}
+
+void Run::correct_initial_values(double h) {
+  const double t = trajectory.clock().t;
+  MassMatrix* mass = system.mass();
+  if (mass == nullptr || settings_.solver.linear.solver == nullptr || !system.has_implicit() || h == 0 ||
+      mass->is_invertible(t)) {
+    return;
+  }
+  const Vector& corrected = trajectory.next_state();
+  if (!make_consistent(system, stepper_->solver(), t, trajectory.state(), h * progress.direction, corrected))
+    return;
+  trajectory.jump(t, corrected.handle, false);
+  stale_.weights = true;
+  refresh_weights();
+  if (reporter_.is_news("consistency")) {
+    reporter_.warn(
+        "at t = %.16g, the initial values were inconsistent with the algebraic equations, and have been "
+        "corrected with M y kept",
+        t);
+  }
+}
+
+}  // namespace decstep

@@ -1,0 +1,63 @@
+#include "driver/trajectory.hpp"
+
+#include <algorithm>
+
+namespace decstep {
+
+Trajectory::Trajectory(VectorSpace& space, double t, N_Vector y)
+    : space_(space),
+      vectors_(space.pool(), 4),
+      polynomials_{Polynomial(space.pool()), Polynomial(space.pool())} {
+  jump(t, y, false);
+}
+
+bool Trajectory::spans(double t) const {
+  const double slack = 100 * kRoundoff * (std::abs(end_.t) + (has_span_ ? std::abs(last_->h) : 0));
+  return t >= std::min(start_.t, end_.t) - slack && t <= std::max(start_.t, end_.t) + slack;
+}
+
+void Trajectory::interpolate(double t, int k, const Vector& out) const {
+  if (k == 0 && (t == end_.t || !has_span_)) return space_.copy(state(), out);
+  // A step may be shorter than the rounding of t.
+  const double x = std::clamp(position(t), -1e-6, 1 + 1e-6);
+  if (k == 0) return last_->value(space_, x, state(), true, out);
+  last_->derivative(space_, x, k, out);
+}
+
+void Trajectory::reserve(int nodes) {
+  for (Polynomial& polynomial : polynomials_) polynomial.z.reserve(nodes);
+}
+
+void Trajectory::accept(const Clock& end) {
+  std::swap(last_, next_);
+  // The state keeps its handle, which users may hold from DeCStepGetCurrentState.
+  space_.copy(next_state(), state());
+  std::swap(vectors_[1], vectors_[3]);
+  start_ = std::exchange(end_, end);
+  has_span_ = true;
+}
+
+void Trajectory::rewind(double t) {
+  if (t == end_.t || !has_span_) return;
+  const double x = std::clamp(position(t), 0.0, 1.0);
+  interpolate(t, 0, next_state());
+  next_->nodes = last_->nodes;
+  next_->h = x * last_->h;
+  last_->resample(space_, 0, x, *next_);
+  std::swap(last_, next_);
+  space_.copy(next_state(), state());
+  end_ = {t, 0};
+  if (last_->h == 0) jump(t, state().handle, false);
+}
+
+void Trajectory::jump(double t, N_Vector y, bool keep_guess) {
+  N_VScale(1, y, state().handle);
+  if (!keep_guess) {
+    last_->nodes = nullptr;
+    space_.zero(1, &error_estimate());
+  }
+  start_ = end_ = {t, 0};
+  has_span_ = false;
+}
+
+}  // namespace decstep
