@@ -16,9 +16,4 @@ struct Outlook {
 double estimate_first_step(System& system, const Stepper::ErrorModel& model, double t, const Vector& y,
                            const Outlook& outlook, const Vector& work);
 
-// For a singular mass matrix: sets `corrected` to a state with the same M y that satisfies the algebraic
-// equations. `h` is a step that resolves the differential ones. False if y was such a state already.
-bool make_consistent(System& system, ShiftedSolver& solver, double t, const Vector& y, double h,
-                     const Vector& corrected);
-
 }  // namespace decstep

@@ -1,6 +1,7 @@
 // Trying a step until it is accepted.
 #include <algorithm>
 
+#include "driver/consistency.hpp"
 #include "driver/run.hpp"
 #include "solver/mass_matrix.hpp"
 
