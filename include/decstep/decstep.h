@@ -9,6 +9,7 @@
 #ifndef DECSTEP_DECSTEP_H
 #define DECSTEP_DECSTEP_H
 
+#include <decstep/analysis.h>
 #include <decstep/base.h>
 #include <decstep/integrator.h>
 #include <decstep/method.h>
