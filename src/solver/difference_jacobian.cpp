@@ -2,6 +2,7 @@
 
 #include <sunmatrix/sunmatrix_band.h>
 #include <sunmatrix/sunmatrix_dense.h>
+#include <sunmatrix/sunmatrix_sparse.h>
 
 #include <algorithm>
 
@@ -95,23 +96,78 @@ Setback fill_band(Probe& probe, SUNMatrix jacobian) {
   return {};
 }
 
-}  // namespace
-
-long difference_evaluations(const System& system, SUNMatrix matrix) {
-  N_Vector vector = system.scratch[0].handle;
-  const bool on_device = vector->ops->nvgetdevicearraypointer != nullptr;
-  if (on_device || vector->ops->nvgetarraypointer == nullptr || N_VGetArrayPointer(vector) == nullptr) {
-    throw Error(ARK_ILL_INPUT,
-                "difference quotients need the vector's data on the host; call DeCStepSetJacFn");
+Setback fill_sparse(Probe& probe, const Sparsity& sparsity, const Indices& places, SUNMatrix jacobian) {
+  const Pattern& columns = sparsity.columns();
+  double* values = SM_DATA_S(jacobian);
+  for (Index group = 0; group < sparsity.groups().size(); ++group) {
+    const IndexRange members = sparsity.groups().line(group);
+    for (const Index j : members) probe.move(static_cast<sunindextype>(j));
+    if (const Setback setback = probe.evaluate()) return setback;
+    for (const Index j : members) {
+      const double reciprocal = probe.restore(static_cast<sunindextype>(j));
+      for (Index k = columns.starts[j]; k < columns.starts[j + 1]; ++k) {
+        values[places[k]] = probe.change(static_cast<sunindextype>(columns.indices[k])) * reciprocal;
+      }
+    }
   }
-  if (kind_of(matrix) == SUNMATRIX_DENSE) return SM_COLUMNS_D(matrix);
-  if (kind_of(matrix) == SUNMATRIX_BAND) return band_groups(matrix);
-  throw Error(ARK_ILL_INPUT, "difference quotients fill only dense and band matrices; call DeCStepSetJacFn");
+  return {};
 }
 
-Setback fill_by_differences(System& system, const Point& point, double shift, SUNMatrix jacobian) {
-  Probe probe(system, point, shift);
-  return kind_of(jacobian) == SUNMATRIX_DENSE ? fill_dense(probe, jacobian) : fill_band(probe, jacobian);
+std::shared_ptr<const Sparsity> choose_sparsity(const SolverOptions& options) {
+  SUNMatrix matrix = options.linear.matrix;
+  const std::shared_ptr<const Sparsity>& given = options.sparsity;
+  if (given && static_cast<sunindextype>(given->size()) != SM_COLUMNS_S(matrix)) {
+    throw Error(ARK_ILL_INPUT,
+                "the Jacobian's pattern has the size from before DeCStepResize; call DeCStepSetJacSparsity or "
+                "DeCStepDetectJacSparsity again");
+  }
+  if (given) return given;
+  if (holds_pattern(matrix)) return std::make_shared<Sparsity>(columns_of(matrix));
+  throw Error(ARK_ILL_INPUT,
+              "a sparse matrix needs a Jacobian function or a pattern; call DeCStepSetJacFn, "
+              "DeCStepSetJacSparsity or DeCStepDetectJacSparsity");
+}
+
+}  // namespace
+
+void require_host_array(const System& system) {
+  N_Vector vector = system.scratch[0].handle;
+  const auto& layout = system.space.pool().layout();
+  const bool on_device = vector->ops->nvgetdevicearraypointer != nullptr;
+  if (on_device || vector->ops->nvgetarraypointer == nullptr || N_VGetArrayPointer(vector) == nullptr ||
+      (layout && static_cast<double>(layout->local_length) != system.space.length())) {
+    throw Error(ARK_ILL_INPUT,
+                "difference quotients need the vector's data in one array on the host; call DeCStepSetJacFn");
+  }
+}
+
+DifferenceJacobian::DifferenceJacobian(System& system, SUNMatrix jacobian)
+    : system_(system), jacobian_(jacobian), kind_(kind_of(jacobian)) {
+  require_host_array(system);
+  const auto [rows, columns] = shape_of(jacobian);
+  if (rows < 0) {
+    throw Error(ARK_ILL_INPUT,
+                "difference quotients fill only dense, band and sparse matrices; call DeCStepSetJacFn");
+  }
+  const bool length_is_known = system.scratch[0].handle->ops->nvgetlength != nullptr;
+  if (rows != columns || (length_is_known && static_cast<double>(rows) != system.space.length())) {
+    throw Error(ARK_ILL_INPUT, "the matrix is %ld by %ld, but the state has %.0f entries", long{rows},
+                long{columns}, system.space.length());
+  }
+  if (kind_ != SUNMATRIX_SPARSE) return;
+  sparsity_ = choose_sparsity(system.options);
+  places_ = sparsity_->imprint(jacobian);
+}
+
+long DifferenceJacobian::evaluations() const {
+  if (sparsity_) return sparsity_->groups().size();
+  return kind_ == SUNMATRIX_DENSE ? SM_COLUMNS_D(jacobian_) : band_groups(jacobian_);
+}
+
+Setback DifferenceJacobian::fill(const Point& point, double shift) const {
+  Probe probe(system_, point, shift);
+  if (sparsity_) return fill_sparse(probe, *sparsity_, places_, jacobian_);
+  return kind_ == SUNMATRIX_DENSE ? fill_dense(probe, jacobian_) : fill_band(probe, jacobian_);
 }
 
 }  // namespace decstep

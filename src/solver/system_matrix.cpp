@@ -1,6 +1,5 @@
 #include "solver/system_matrix.hpp"
 
-#include "solver/difference_jacobian.hpp"
 #include "solver/mass_matrix.hpp"
 
 namespace decstep {
@@ -24,10 +23,10 @@ SystemMatrix::SystemMatrix(System& system) : system_(system), options_(system.op
                 "the mass matrix must be a SUNMatrix of the same kind as the linear solver's; or form "
                 "M - gamma J yourself with DeCStepSetLinSysFn");
   }
-  if (options_.jacobian == nullptr) {
-    jacobian_cost_ = static_cast<double>(difference_evaluations(system, options_.matrix));
-  }
   jacobian_ = clone(options_.matrix);
+  if (options_.jacobian != nullptr) return;
+  differences_.emplace(system, jacobian_.get());
+  jacobian_cost_ = static_cast<double>(differences_->evaluations());
 }
 
 SUNMatrix SystemMatrix::mass() const {
@@ -55,7 +54,7 @@ Setback SystemMatrix::evaluate(const Point& point, double shift) {
   SUNMatrix jacobian = jacobian_.get();
   ++system_.counters.jacobians;
   record_ = {jacobian, point.t, system_.counters.steps};
-  if (options_.jacobian == nullptr) return fill_by_differences(system_, point, shift, jacobian);
+  if (differences_) return differences_->fill(point, shift);
   if (jacobian->ops->zero != nullptr) call_or_throw(kZero, point.t, [&] { return SUNMatZero(jacobian); });
   const Vectors& work = system_.scratch;
   return call(kJacobian, point.t, [&] {

@@ -1,8 +1,10 @@
 // Provides M − γJ for a solver that works on a matrix: from a kept Jacobian, or from the user's own function.
 #pragma once
 
+#include <optional>
+
 #include "backend/direct/pencil.hpp"
-#include "solver/system.hpp"
+#include "solver/difference_jacobian.hpp"
 
 namespace decstep {
 
@@ -35,6 +37,7 @@ class SystemMatrix {
   System& system_;
   const LinearOptions& options_;
   Owned<SUNMatrix> jacobian_;
+  std::optional<DifferenceJacobian> differences_;
   JacobianRecord record_;
   double jacobian_cost_ = 2;
   bool known_ = false;

@@ -1,0 +1,32 @@
+// The entry points of decstep/solvers.h that give the pattern of a sparse Jacobian.
+#include "solver/sparsity.hpp"
+
+#include "api/guard.hpp"
+#include "solver/sparsity_detection.hpp"
+
+using namespace decstep;
+
+int DeCStepSetJacSparsity(void* mem, SUNMatrix pattern) {
+  const auto set = [&](Integrator& it) {
+    require(pattern != nullptr && pattern->ops != nullptr, "the pattern is NULL");
+    require(kind_of(pattern) == SUNMATRIX_SPARSE, "the pattern must be a sparse SUNMatrix, CSC or CSR");
+    const auto [rows, columns] = shape_of(pattern);
+    const double length = it.run().space.length();
+    if (rows != columns || static_cast<double>(rows) != length) {
+      throw Error(ARK_ILL_INPUT, "the pattern is %ld by %ld, but the state has %.0f entries", long{rows},
+                  long{columns}, length);
+    }
+    require(holds_pattern(pattern), "the pattern has no entries; fill its index pointers and index values");
+    it.settings.solver.sparsity = std::make_shared<Sparsity>(columns_of(pattern));
+  };
+  return change(mem, __func__, Change::solver, set, Flags::linear_solver);
+}
+
+int DeCStepDetectJacSparsity(void* mem) {
+  const auto detect = [](Integrator& it) {
+    require(it.settings.solver.problem.implicit_rhs != nullptr, "fi is NULL, so there is no Jacobian");
+    const Point point = it.current_point();
+    it.settings.solver.sparsity = std::make_shared<Sparsity>(detect_columns(it.run().system, point.t, point.y));
+  };
+  return change(mem, __func__, Change::solver, detect, Flags::linear_solver);
+}
