@@ -26,7 +26,8 @@ int DeCStepDetectJacSparsity(void* mem) {
   const auto detect = [](Integrator& it) {
     require(it.settings.solver.problem.implicit_rhs != nullptr, "fi is NULL, so there is no Jacobian");
     const Point point = it.current_point();
-    it.settings.solver.sparsity = std::make_shared<Sparsity>(detect_columns(it.run().system, point.t, point.y));
+    it.settings.solver.sparsity =
+        std::make_shared<Sparsity>(detect_columns(it.run().system, point.t, point.y));
   };
   return change(mem, __func__, Change::solver, detect, Flags::linear_solver);
 }

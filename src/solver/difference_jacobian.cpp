@@ -117,9 +117,10 @@ std::shared_ptr<const Sparsity> choose_sparsity(const SolverOptions& options) {
   SUNMatrix matrix = options.linear.matrix;
   const std::shared_ptr<const Sparsity>& given = options.sparsity;
   if (given && static_cast<sunindextype>(given->size()) != SM_COLUMNS_S(matrix)) {
-    throw Error(ARK_ILL_INPUT,
-                "the Jacobian's pattern has the size from before DeCStepResize; call DeCStepSetJacSparsity or "
-                "DeCStepDetectJacSparsity again");
+    throw Error(
+        ARK_ILL_INPUT,
+        "the Jacobian's pattern has the size from before DeCStepResize; call DeCStepSetJacSparsity or "
+        "DeCStepDetectJacSparsity again");
   }
   if (given) return given;
   if (holds_pattern(matrix)) return std::make_shared<Sparsity>(columns_of(matrix));

@@ -30,8 +30,8 @@ Indices Sparsity::imprint(SUNMatrix matrix) const {
   const auto entries = static_cast<sunindextype>(columns_.indices.size());
   // SUNSparseMatrix_Reallocate does not report a failure.
   if (SM_NNZ_S(matrix) < entries) {
-    const Owned<SUNMatrix> larger(
-        SUNSparseMatrix(SM_ROWS_S(matrix), SM_COLUMNS_S(matrix), entries, SM_SPARSETYPE_S(matrix), matrix->sunctx));
+    const Owned<SUNMatrix> larger(SUNSparseMatrix(SM_ROWS_S(matrix), SM_COLUMNS_S(matrix), entries,
+                                                  SM_SPARSETYPE_S(matrix), matrix->sunctx));
     if (!larger) throw Error(ARK_MEM_FAIL, "there is no memory for a Jacobian of %ld entries", long{entries});
     std::swap(matrix->content, larger->content);
   }

@@ -36,8 +36,8 @@ class Detector {
     for (Index j = 0; j < size_; ++j) largest = std::max(largest, std::abs(given[j]));
     const double typical = largest > 0 ? std::min(largest, 1.0) : 1;
     for (Index j = 0; j < size_; ++j) {
-      const double size = std::abs(given[j]) >= 0.1 * typical ? reach * std::abs(given[j])
-                                                              : std::abs(reach) * typical;
+      const double size =
+          std::abs(given[j]) >= 0.1 * typical ? reach * std::abs(given[j]) : std::abs(reach) * typical;
       const double move = given[j] < 0 ? -size : size;
       state_[j] = base_[j] = given[j] + scatter(j) * move;
       moved_[j] = base_[j] + scatter(std::uint64_t{size_} + j) * move;
@@ -61,8 +61,8 @@ class Detector {
  private:
   bool evaluate() {
     const Setback setback =
-        system_.implicit_rhs(system_.options.problem.implicit_rhs, system_.counters.difference_evaluations, t_,
-                             system_.scratch[0].handle, system_.scratch[1].handle);
+        system_.implicit_rhs(system_.options.problem.implicit_rhs, system_.counters.difference_evaluations,
+                             t_, system_.scratch[0].handle, system_.scratch[1].handle);
     return !setback && std::all_of(rhs_, rhs_ + size_, [](double value) { return std::isfinite(value); });
   }
 
@@ -87,10 +87,11 @@ class Detector {
         }
       }
       if (found.size() > kMostEntries) {
-        throw Error(ARK_ILL_INPUT,
-                    "at t = %.16g, the Jacobian has over %zu entries, or fi differs between equal calls; call "
-                    "DeCStepSetJacSparsity",
-                    t_, kMostEntries);
+        throw Error(
+            ARK_ILL_INPUT,
+            "at t = %.16g, the Jacobian has over %zu entries, or fi differs between equal calls; call "
+            "DeCStepSetJacSparsity",
+            t_, kMostEntries);
       }
     }
     blocks = group_by_line((size_ + width - 1) / width, [&](const auto& add) {
