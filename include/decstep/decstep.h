@@ -15,6 +15,7 @@
 #include <decstep/method.h>
 #include <decstep/runge_kutta.h>
 #include <decstep/solvers.h>
+#include <decstep/staging.h>
 #include <decstep/statistics.h>
 
 #endif

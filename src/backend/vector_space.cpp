@@ -5,6 +5,7 @@
 
 #include "backend/error.hpp"
 #include "backend/simd.hpp"
+#include "backend/staging.hpp"
 #include "backend/threads.hpp"
 
 namespace decstep {
@@ -115,7 +116,9 @@ void VectorSpace::require_member(N_Vector vector, const char* name) const {
 
 void VectorSpace::require_operator(SUNLinearSolver solver, SUNMatrix matrix) const {
   // Under MPI a matrix may be one rank's block.
-  if (!is_local_array()) return;
+  SUNLinearSolver staged = staged_host_solver(solver);
+  if (staged != nullptr) solver = staged;
+  if (!is_local_array() && staged == nullptr) return;
   const auto [rows, columns] = shape_of(matrix);
   const auto length = static_cast<sunindextype>(length_);
   if (rows >= 0 && (rows != length || columns != length)) {
