@@ -4,7 +4,12 @@ include(CheckCXXCompilerFlag)
 add_library(decstep_warnings INTERFACE)
 target_compile_options(decstep_warnings INTERFACE
   "$<$<COMPILE_LANGUAGE:C,CXX>:-Wall;-Wextra;-Wpedantic>"
-  "$<$<BOOL:${DECSTEP_WARNINGS_AS_ERRORS}>:-Werror>")
+  # A callback need not use all of its arguments, and Fortran has no way to say so.
+  "$<$<COMPILE_LANG_AND_ID:Fortran,GNU>:-std=f2018;-Wall;-Wextra;-Wno-unused-dummy-argument>"
+  "$<$<COMPILE_LANGUAGE:CUDA>:-Xcompiler=-Wall,-Wextra>")
+if(DECSTEP_WARNINGS_AS_ERRORS)
+  target_compile_options(decstep_warnings INTERFACE "$<IF:$<COMPILE_LANGUAGE:CUDA>,-Werror=all-warnings,-Werror>")
+endif()
 
 # None of these changes a result. They trim the cost of a call, which is most of a step on a small system.
 set(DECSTEP_SPEED_FLAGS "")

@@ -13,5 +13,4 @@ install(FILES "${PROJECT_BINARY_DIR}/DeCStepConfig.cmake" "${PROJECT_BINARY_DIR}
         DESTINATION "${package_dir}")
 
 include("${CMAKE_CURRENT_LIST_DIR}/PkgConfig.cmake")
-decstep_write_pkg_config("${PROJECT_BINARY_DIR}/decstep.pc")
-install(FILES "${PROJECT_BINARY_DIR}/decstep.pc" DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig")
+decstep_write_pkg_config(decstep)

@@ -10,6 +10,7 @@ debian_packages() {
   case $1 in
     build) echo g++ cmake ninja-build libsundials-dev libsuitesparse-dev libgtest-dev libgmock-dev libbenchmark-dev ;;
     test) echo git pkg-config dpkg-dev file ;;
+    parallel) echo gfortran libsundials-fortran-dev mpi-default-dev mpi-default-bin ;;
     lint) echo git clang-format clang-tidy libomp-dev shellcheck python3-venv ;;
     reproduce) echo libfftw3-dev ;;
     plot) echo python3-numpy python3-scipy python3-matplotlib ;;
