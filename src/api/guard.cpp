@@ -2,7 +2,6 @@
 
 #include <cmath>
 #include <cstring>
-#include <new>
 
 namespace decstep {
 namespace {
@@ -33,22 +32,10 @@ int refuse_handle(const void* mem, const char* function, Flags flags) noexcept {
 
 int report_exception(Reporter& reporter, const char* function, Flags flags) noexcept {
   reporter.function = function;
-  const auto report = [&](int flag, const char* message) {
-    reporter.error(translated(flag, flags), message);
-    return translated(flag, flags);
-  };
-  try {
-    throw;
-  } catch (const Error& error) {
-    return report(error.flag(), error.what());
-  } catch (const std::bad_alloc&) {
-    return report(ARK_MEM_FAIL, "a memory allocation failed");
-  } catch (const std::exception& exception) {
-    return report(ARK_VECTOROP_ERR,
-                  Error(0, "a vector or matrix operation threw: %s", exception.what()).what());
-  } catch (...) {
-    return report(ARK_VECTOROP_ERR, "a vector or matrix operation threw an exception");
-  }
+  const Error error = current_error();
+  const int flag = translated(error.flag(), flags);
+  reporter.error(flag, error.what());
+  return flag;
 }
 
 void require(bool condition, const char* message) {

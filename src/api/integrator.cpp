@@ -53,7 +53,9 @@ int DeCStepSetDefaults(void* mem) {
     settings.method = {};
     settings.steps = {};
     settings.tolerances = {};
-    settings.solver.nonlinear = {settings.solver.nonlinear.solver};
+    const NonlinearOptions attached = std::exchange(settings.solver.nonlinear, {});
+    settings.solver.nonlinear.solver = attached.solver;
+    settings.solver.nonlinear.outgrown = attached.outgrown;
     settings.solver.max_factor_bytes = SolverOptions::kDefaultFactorBytes;
     ProblemOptions& problem = settings.solver.problem;
     problem.linearity = Linearity::nonlinear;

@@ -101,7 +101,7 @@ int DeCStepSetFixedStep(void* mem, sunrealtype hfixed) {
     require_finite(hfixed, "the fixed step");
     const double old = std::exchange(it.settings.steps.fixed, std::abs(hfixed));
     if ((old == 0) != (hfixed == 0)) it.run().note(Change::tolerances);
-    if (hfixed != 0) it.run().progress.next_step = std::abs(hfixed);
+    if (hfixed != 0 || old != 0) it.run().progress.next_step = std::abs(hfixed);
   });
 }
 

@@ -1,5 +1,6 @@
 // The entry points of decstep/solvers.h that attach solvers, Jacobians and mass matrices.
 #include "api/guard.hpp"
+#include "backend/stock_solvers.hpp"
 
 using namespace decstep;
 
@@ -18,6 +19,8 @@ void require_usable(const Integrator& it, SUNLinearSolver solver, SUNMatrix matr
     require(matrix != nullptr, "this linear solver needs a matrix, and it is NULL");
   }
   it.run().space.require_operator(solver, matrix);
+  // Under MPI a direct solver may be for one rank's block.
+  if (matrix == nullptr || it.run().space.is_local_array()) require_length(solver, it.run().space.length());
 }
 
 template <class Body>
@@ -80,6 +83,7 @@ int DeCStepSetNonlinearSolver(void* mem, SUNNonlinearSolver NLS) {
     require(NLS != nullptr && NLS->ops != nullptr, "the nonlinear solver is NULL");
     require(NLS->ops->gettype != nullptr && NLS->ops->solve != nullptr && NLS->ops->setsysfn != nullptr,
             "the nonlinear solver lacks gettype, solve or setsysfn");
+    require_length(NLS, it.run().space.length());
     NonlinearOptions& options = it.settings.solver.nonlinear;
     limit_iterations(NLS, options.max_iterations);
     options.solver = NLS;

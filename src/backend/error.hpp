@@ -18,6 +18,9 @@ class Error : public std::exception {
   std::array<char, 512> message_{};
 };
 
+// Inside a catch block: the exception, whatever its type, as an Error.
+Error current_error() noexcept;
+
 // True when something went wrong that a shorter step or a fresh Jacobian may cure.
 struct [[nodiscard]] Setback {
   int flag = 0;                 // What the caller gets if nothing cures it.

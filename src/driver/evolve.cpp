@@ -1,5 +1,6 @@
 // Reaching the caller's output time.
 #include <algorithm>
+#include <cstring>
 
 #include "driver/integrator.hpp"
 
@@ -9,29 +10,48 @@ namespace {
 // ARKODE's interpolants offer this many derivatives, so a lower degree gives zeros rather than an error.
 constexpr int kLeastDerivatives = 5;
 
+// Allocations and vector operations fail without knowing the time.
+Error dated(const Error& error, double t) {
+  if (std::strstr(error.what(), "at t = ") != nullptr) return error;
+  return {error.flag(), "at t = %.16g, %s", t, error.what()};
+}
+
 }  // namespace
 
 int Integrator::evolve(double output_time, bool one_step, N_Vector y, double& t) {
-  require_idle();
+  const RaisedFlag busy = occupy();
+  const Trajectory& trajectory = run_->trajectory;
   run_->space.require_member(y, "yout");
-  const RaisedFlag busy(busy_);
-  Trajectory& trajectory = run_->trajectory;
+  if (y == trajectory.state().handle) {
+    throw Error(ARK_ILL_INPUT, "yout is the vector that DeCStepGetCurrentState lent; pass one of your own");
+  }
   prepare(output_time, one_step);
-  Arrival arrived{};
   try {
     run_->configure();
-    arrived = advance(output_time, one_step);
+    const Arrival arrived = advance(output_time, one_step);
+    hand_over(arrived.t, y, t);
+    if (arrived.flag == ARK_TSTOP_RETURN) stop_time_.reset();
+    return arrived.flag;
   } catch (...) {
-    N_VScale(1, trajectory.state().handle, y);
-    t = trajectory.clock().t;
-    throw;
+    // The user must not be taken past a root that the next call will report.
+    const double now = trajectory.clock().t;
+    const double searched = roots_ ? roots_->reached().value_or(unseen_start()) : now;
+    hand_over(trajectory.spans(searched) ? searched : now, y, t);
+    throw dated(current_error(), now);
   }
-  trajectory.interpolate(arrived.t, 0, trajectory.next_state());
+}
+
+void Integrator::hand_over(double time, N_Vector y, double& t) {
+  const Trajectory& trajectory = run_->trajectory;
+  trajectory.interpolate(time, 0, trajectory.next_state());
   N_VScale(1, trajectory.next_state().handle, y);
-  t = returned_time_ = arrived.t;
-  if (arrived.t == trajectory.clock().t) unreported_step_ = false;
-  if (arrived.flag == ARK_TSTOP_RETURN) stop_time_.reset();
-  return arrived.flag;
+  t = returned_time_ = time;
+  if (time == trajectory.clock().t) unreported_step_ = false;
+}
+
+// Where the part of the last step begins that the user has not passed.
+double Integrator::unseen_start() const {
+  return run_->trajectory.spans(returned_time_) ? returned_time_ : run_->trajectory.span_start();
 }
 
 void Integrator::prepare(double output_time, bool one_step) {
@@ -103,7 +123,7 @@ std::optional<Integrator::Arrival> Integrator::arrival(double output_time, bool 
 
   if (roots_ && !run_->is_at_start()) {
     const double end = at_output && (output_time - clock.t) * direction < 0 ? output_time : clock.t;
-    const double start = trajectory.spans(returned_time_) ? returned_time_ : trajectory.span_start();
+    const double start = unseen_start();
     if (const std::optional<double> root = roots_->search(start, end, progress.last_step)) {
       return Arrival{ARK_ROOT_RETURN, *root};
     }

@@ -66,7 +66,6 @@ void Integrator::check_state(double t, N_Vector y) {
 }
 
 void Integrator::start_from(double t) {
-  stop_time_.reset();
   returned_time_ = t;
   unreported_step_ = false;
   if (roots_) roots_->restart();
@@ -78,12 +77,14 @@ void Integrator::reinitialise(ARKRhsFn explicit_rhs, ARKRhsFn implicit_rhs, doub
   set_rhs(explicit_rhs, implicit_rhs);
   run_->reinitialise(t, y);
   counters = {};
+  stop_time_.reset();
   start_from(t);
 }
 
 void Integrator::reset(double t, N_Vector y) {
   check_state(t, y);
   run_->reset(t, y);
+  stop_time_.reset();
   start_from(t);
 }
 
@@ -92,6 +93,7 @@ void Integrator::resize(double t, N_Vector y, double step_scale, ARKVecResizeFn 
   require_finite(t);
   if (!std::isfinite(step_scale)) throw Error(ARK_ILL_INPUT, "hscale is not finite");
   auto resized = std::make_unique<Run>(settings, counters, reporter, *this, t, y);
+  if (!resized->is_finite(y)) throw Error(ARK_ILL_INPUT, "the new state is not finite");
   // Work vectors are made afresh. Only those that hold the user's data need the user's function.
   for (const bool residual : {false, true}) {
     N_Vector absolutes = run_->weigher.absolutes(residual);
@@ -125,9 +127,7 @@ void Integrator::set_direction(double direction) {
   if (!run_->is_at_start()) {
     const double t = run_->trajectory.clock().t;
     run_->reset(t, run_->trajectory.state().handle);
-    returned_time_ = t;
-    unreported_step_ = false;
-    if (roots_) roots_->restart();
+    start_from(t);
   }
   progress.direction = direction > 0 ? 1 : -1;
   settings.steps.first = std::copysign(settings.steps.first, direction);
@@ -135,9 +135,10 @@ void Integrator::set_direction(double direction) {
 
 void Integrator::set_stop_time(std::optional<double> time) {
   if (time && std::isnan(*time)) throw Error(ARK_ILL_INPUT, "the stop time is NaN");
-  // A step that has run ahead of the user can be taken back.
-  if (time && !run_->is_at_start() && (*time - returned_time_) * run_->progress.direction < 0) {
-    throw Error(ARK_ILL_INPUT, "the stop time %.16g is behind the current time %.16g", *time, returned_time_);
+  // A step that has run ahead of the user can be taken back, though not from inside a callback.
+  const double now = busy_ ? run_->trajectory.clock().t : returned_time_;
+  if (time && !run_->is_at_start() && (*time - now) * run_->progress.direction < 0) {
+    throw Error(ARK_ILL_INPUT, "the stop time %.16g is behind the current time %.16g", *time, now);
   }
   stop_time_ = time && std::isfinite(*time) ? time : std::nullopt;
 }

@@ -1,6 +1,7 @@
 // What a `void* mem` points to: the options, the counters and the run, and the way to an output time.
 #pragma once
 
+#include <array>
 #include <memory>
 #include <optional>
 
@@ -17,6 +18,8 @@ class Integrator : public Handle {
   Counters counters;
   Reporter reporter;
   bool warn_of_inactive_roots = true;
+  // Implicit and explicit. ARKODE lends its tables, so the handle has to own ours.
+  std::array<std::shared_ptr<ARKodeButcherTableMem>, 2> lent_tables;
 
   [[nodiscard]] Run& run() const { return *run_; }
   // The last accepted state; or during a solve, the node that it is for.
@@ -25,6 +28,10 @@ class Integrator : public Handle {
   // True during a call that may reach the user's callbacks.
   [[nodiscard]] bool is_busy() const { return busy_; }
   void require_idle() const;
+  [[nodiscard]] RaisedFlag occupy() {
+    require_idle();
+    return RaisedFlag(busy_);
+  }
 
   void reinitialise(ARKRhsFn explicit_rhs, ARKRhsFn implicit_rhs, double t, N_Vector y);
   void reset(double t, N_Vector y);
@@ -38,7 +45,7 @@ class Integrator : public Handle {
   RootFinder* roots() { return roots_ ? &*roots_ : nullptr; }
 
   // Returns ARK_SUCCESS, ARK_TSTOP_RETURN or ARK_ROOT_RETURN. On a failure `y` and `t` get the last accepted
-  // state.
+  // state, or an earlier one if roots may lie in between.
   int evolve(double output_time, bool one_step, N_Vector y, double& t);
   void interpolate(double t, int k, N_Vector out);
 
@@ -55,6 +62,8 @@ class Integrator : public Handle {
   void choose_direction(double output_time);
   Arrival advance(double output_time, bool one_step);
   std::optional<Arrival> arrival(double output_time, bool one_step);
+  void hand_over(double time, N_Vector y, double& t);
+  [[nodiscard]] double unseen_start() const;
   void evaluate_roots(double t, double* values);
 
   SUNContext context_;

@@ -40,10 +40,10 @@ void Reporter::warn(const char* format, ...) const noexcept {
   error(ARK_WARNING, message.data());
 }
 
-bool Reporter::is_news(const char* topic) {
+bool Reporter::is_news(const char* topic) noexcept {
   const auto same = [topic](const char* told) { return std::strcmp(told, topic) == 0; };
-  if (!warnings || std::any_of(told_.begin(), told_.end(), same)) return false;
-  told_.push_back(topic);
+  if (!warnings || std::any_of(told_.begin(), told_.begin() + topics_, same)) return false;
+  if (topics_ < told_.size()) told_[topics_++] = topic;
   return true;
 }
 

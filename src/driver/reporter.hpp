@@ -1,9 +1,9 @@
 // Delivers errors and warnings to the user.
 #pragma once
 
+#include <array>
 #include <cstdio>
 #include <optional>
-#include <vector>
 
 #include "backend/sundials.hpp"
 
@@ -24,11 +24,12 @@ class Reporter {
   void error(int flag, const char* message) const noexcept;
   __attribute__((format(printf, 2, 3))) void warn(const char* format, ...) const noexcept;
   // True the first time that it sees `topic`, a string literal, while warnings are on.
-  bool is_news(const char* topic);
+  bool is_news(const char* topic) noexcept;
 
  private:
   SUNContext context_;
-  std::vector<const char*> told_;
+  std::array<const char*, 128> told_;  // Of a fixed size, since a step allocates nothing.
+  std::size_t topics_ = 0;
 };
 
 }  // namespace decstep

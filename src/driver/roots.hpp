@@ -23,6 +23,10 @@ class RootFinder {
   // The first root after the last search's end, or after `from`, up to `to`. `step` is the last step's
   // length.
   std::optional<double> search(double from, double to, double step);
+  // How far the searches have got since the last restart.
+  [[nodiscard]] std::optional<double> reached() const {
+    return started_ ? std::optional(low_.t) : std::nullopt;
+  }
   // True if a function has been zero wherever it was looked at.
   [[nodiscard]] bool has_inactive() const;
 

@@ -19,6 +19,7 @@ Run::Run(const Settings& settings, Counters& counters, Reporter& reporter, Handl
 void Run::note(Change change) {
   if (change == Change::first_step) {
     if (at_start_) progress.next_step = 0;
+    first_step_is_new_ = !at_start_;
     return;
   }
   stale_.weights = stale_.plan = true;
@@ -38,7 +39,7 @@ void Run::configure() {
                 : solver.mass.outgrown ? "mass"
                                        : "nonlinear");
   }
-  if (stale_.solver) stepper_.reset();
+  if (stale_.solver) drop_stepper();
   if (stale_.plan) {
     refresh_weights();
     weigher.measure_mass(t);
@@ -62,7 +63,7 @@ bool Run::is_finite(N_Vector vector) const {
 
 void Run::refresh_weights() {
   if (stale_.mass) {
-    stepper_.reset();  // It holds the old mass matrix.
+    drop_stepper();  // It holds the old mass matrix.
     system.attach_mass();
     stale_.mass = false;
   }
@@ -71,10 +72,14 @@ void Run::refresh_weights() {
   stale_.weights = false;
 }
 
+void Run::drop_stepper() {
+  system.view = {};  // It shows the stepper's vectors.
+  stepper_.reset();
+}
+
 void Run::build_stepper() {
   const MethodOptions& method = settings_.method;
   const double t = trajectory.clock().t;
-  system.view = {};
   system.view.point.t = t;
   MassMatrix* mass = system.mass();
   if (method.scheme != nullptr && mass != nullptr && !mass->is_invertible(t)) {
@@ -123,7 +128,7 @@ void Run::reinitialise(double t, N_Vector y) {
   trajectory.jump(t, y, false);
   progress = {};
   at_start_ = true;
-  step_is_inherited_ = false;
+  step_is_inherited_ = first_step_is_new_ = false;
   stalled_steps_ = stalled_failures_ = 0;
   note(settings_.solver.mass.present ? Change::mass : Change::rhs);
   if (!stale_.solver) stepper_->forget();
@@ -143,7 +148,7 @@ void Run::reset(double t, N_Vector y) {
     near = jump <= 0.3 * change + 1;
   }
   trajectory.jump(t, given.handle, near);
-  if (!on_time && !near) progress.next_step = 0;
+  if (std::exchange(first_step_is_new_, false) || (!on_time && !near)) progress.next_step = 0;
   at_start_ = true;
   step_is_inherited_ = progress.next_step > 0;
   stalled_steps_ = stalled_failures_ = 0;

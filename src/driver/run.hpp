@@ -85,14 +85,23 @@ class Run {
     [[nodiscard]] int total() const { return error + solve + constraint; }
   };
 
+  // What became of the state at the end of an accurate step.
+  struct Ending {
+    Setback setback;
+    bool changed = false;  // By the hook or by clipping.
+    bool weighed = false;
+  };
+
+  void drop_stepper();
   void build_stepper();
   void warn_of_method();
   [[nodiscard]] double estimate_step(const Goal& goal);
   [[nodiscard]] double longest_step();
   [[nodiscard]] Step plan_step(const Goal& goal, double longest, int failures, Clock& end) const;
-  [[nodiscard]] bool form_next_state(const Step& step, const Failures& failures);
+  Ending form_next_state(const Step& step, const Failures& failures);
+  [[nodiscard]] bool apply_hook(double t, const Vector& state);
   void accept(const Step& step, const Attempt& attempt, const Clock& end, double longest);
-  void reject(const Step& step, const Attempt& attempt, Failures& failures);
+  void reject(const Step& step, const Attempt& attempt, const Setback& setback, Failures& failures);
   void recover_at_start(const Goal& goal, int failures);
   void correct_initial_values(double h);
   void watch_progress(const Step& step);
@@ -109,7 +118,7 @@ class Run {
   bool at_start_ = true;
   bool restarted_ = true;  // The last step says nothing certain about the next.
   bool step_is_inherited_ = false;
-  bool state_was_changed_ = false;  // By a hook or by clipping, after the step that is being accepted.
+  bool first_step_is_new_ = false;  // It was set in mid-run, and waits for a reset.
   // Since the time last moved by more than its rounding.
   double stall_time_ = 0;
   int stalled_steps_ = 0;

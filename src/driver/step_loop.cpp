@@ -11,6 +11,7 @@ namespace {
 constexpr Callee kStepHook{"the step post-processing function", ARK_POSTPROCESS_STEP_FAIL, {}};
 constexpr Callee kStableStep{"the stability function", ARK_ILL_INPUT, {}};
 constexpr Setback kInaccurate{ARK_ERR_FAILURE, "the error test failed"};
+constexpr Setback kOverflow{ARK_ERR_FAILURE, "the solution overflowed"};
 constexpr Setback kInfeasible{ARK_CONSTR_FAIL, "the solution broke the constraints"};
 
 // A step may be this much longer than asked, to reach the stop time in fewer.
@@ -28,7 +29,7 @@ void Run::take_step(const Goal& goal) {
     progress.next_step = options.fixed;
     if (system.counters.steps == 0) correct_initial_values(options.fixed);
   } else if (progress.next_step == 0) {
-    progress.next_step = options.first != 0 ? std::abs(options.first) : estimate_step(goal);
+    progress.next_step = at_start_ && options.first != 0 ? std::abs(options.first) : estimate_step(goal);
   }
   const double longest = longest_step();
   for (Failures failures;;) {
@@ -37,10 +38,15 @@ void Run::take_step(const Goal& goal) {
     ++system.counters.attempts;
     trajectory.next_step().h = step.h;
     const Attempt attempt = stepper_->attempt(step, trajectory.next_step(), trajectory.next_estimate());
-    if (!attempt.setback && attempt.error <= 1 && form_next_state(step, failures)) {
-      return accept(step, attempt, end, longest);
+    Ending ending{attempt.setback};
+    if (!ending.setback) ending = attempt.error <= 1 ? form_next_state(step, failures) : Ending{kInaccurate};
+    if (!ending.setback) {
+      accept(step, attempt, end, longest);
+      restarted_ = ending.changed;
+      stale_.weights = !ending.weighed;
+      return watch_progress(step);
     }
-    reject(step, attempt, failures);
+    reject(step, attempt, ending.setback, failures);
     if (at_start_) recover_at_start(goal, failures.total());
   }
 }
@@ -100,37 +106,45 @@ Step Run::plan_step(const Goal& goal, double longest, int failures, Clock& end) 
   return {clock.t, clock.carry, h, end.t, fixed, trajectory.state(), last, restarted_, failures};
 }
 
-// False if the state breaks the constraints.
-bool Run::form_next_state(const Step& step, const Failures& failures) {
+Run::Ending Run::form_next_state(const Step& step, const Failures& failures) {
   const Vector& state = trajectory.next_state();
-  const Vector& change = trajectory.next_step().change();
-  space.add(step.y, 1, change, state);
-  const bool feasible = constraints.hold(state);
-  // A component that should stay at zero can miss it by a rounding error at any step size.
-  if (!feasible && !((step.fixed || failures.constraint > 0) && constraints.clip(state))) return false;
-  state_was_changed_ = false;
-  if (const ARKPostProcessFn hook = settings_.steps.hook) {
-    const Vector& moved = system.scratch[0];
-    space.copy(state, moved);
-    call_or_throw(kStepHook, step.end, [&] { return hook(step.end, state.handle, system.user_data()); });
-    space.add(state, -1, moved, moved);
-    const double size = system.norm(moved);
-    if (!std::isfinite(size)) {
-      throw Error(ARK_POSTPROCESS_STEP_FAIL, "at t = %.16g, %s left a state that is not finite", step.end,
-                  kStepHook.name);
-    }
-    state_was_changed_ = size > 0;
+  const Polynomial& next = trajectory.next_step();
+  const Vector& work = system.scratch[0];
+  space.add(step.y, 1, next.change(), state);
+  Ending ending;
+  if (!constraints.hold(state)) {
+    // A component that should stay at zero can miss it by a rounding error at any step size.
+    ending.changed = (step.fixed || failures.constraint > 0) && constraints.clip(state);
+    if (!ending.changed) return {kInfeasible};
   }
-  if (state_was_changed_ || !feasible) {
+  if (settings_.steps.hook != nullptr) {
+    if (!decstep::is_finite(space, state, work)) return {kOverflow};
+    if (apply_hook(step.end, state)) ending.changed = true;
+  }
+  if (ending.changed) {
     // Spread the change over the step, so that the polynomial joins the states at both ends.
-    const Polynomial& next = trajectory.next_step();
-    const Vector& moved = system.scratch[0];
-    space.add(state, -1, step.y, moved);
-    space.add(moved, -1, change, moved);
-    space.combine({next.nodes->count, 1, &next.nodes->c[1], 1, &moved, next.z.data(), next.z.data()});
-    state_was_changed_ = true;
+    space.add(state, -1, step.y, work);
+    space.add(work, -1, next.change(), work);
+    space.combine({next.nodes->count, 1, &next.nodes->c[1], 1, &work, next.z.data(), next.z.data()});
   }
-  return true;
+  // The next step needs these weights anyway, and their norm shows for free that the state is finite.
+  stale_.weights = true;
+  ending.weighed = weigher.try_update(state);
+  if (ending.weighed || decstep::is_finite(space, state, work)) return ending;
+  refresh_weights();
+  return {kOverflow};
+}
+
+// True if the hook changed the state.
+bool Run::apply_hook(double t, const Vector& state) {
+  const Vector& moved = system.scratch[0];
+  space.copy(state, moved);
+  call_or_throw(kStepHook, t, [&] { return settings_.steps.hook(t, state.handle, system.user_data()); });
+  space.add(state, -1, moved, moved);
+  const double size = system.norm(moved);
+  if (std::isfinite(size)) return size > 0;
+  throw Error(ARK_POSTPROCESS_STEP_FAIL, "at t = %.16g, %s left a state that is not finite", t,
+              kStepHook.name);
 }
 
 void Run::accept(const Step& step, const Attempt& attempt, const Clock& end, double longest) {
@@ -150,9 +164,6 @@ void Run::accept(const Step& step, const Attempt& attempt, const Clock& end, dou
   progress.errors = {std::max(progress.errors.largest, attempt.error), progress.errors.sum + attempt.error,
                      progress.errors.integral + h * attempt.error, progress.errors.duration + h};
   at_start_ = step_is_inherited_ = false;
-  restarted_ = state_was_changed_;
-  stale_.weights = true;
-  watch_progress(step);
 }
 
 void Run::watch_progress(const Step& step) {
@@ -173,27 +184,25 @@ void Run::watch_progress(const Step& step) {
   }
 }
 
-void Run::reject(const Step& step, const Attempt& attempt, Failures& failures) {
+void Run::reject(const Step& step, const Attempt& attempt, const Setback& setback, Failures& failures) {
   const StepOptions& options = settings_.steps;
   Counters& counters = system.counters;
   const double h = std::abs(step.h);
-  Setback setback = attempt.setback;
   bool exhausted = false;
-  if (setback) {
+  double shorter = 0;
+  if (attempt.setback) {
     ++counters.solve_failures;
     exhausted = ++failures.solve >= options.max_solve_failures;
-  } else if (!(attempt.error <= 1)) {
-    setback = kInaccurate;
-    ++counters.error_failures;
-    exhausted = ++failures.error >= options.max_error_failures;
-  } else {
-    setback = kInfeasible;
+    shorter = stepper_->reject(step, attempt);
+  } else if (setback.flag == ARK_CONSTR_FAIL) {
     ++counters.constraint_failures;
     exhausted = ++failures.constraint >= options.max_constraint_failures;
+    shorter = h * constraints.feasible_fraction(step.y, trajectory.next_state());
+  } else {
+    ++counters.error_failures;
+    exhausted = ++failures.error >= options.max_error_failures;
+    shorter = attempt.error <= 1 ? h / 4 : stepper_->reject(step, attempt);
   }
-  const double shorter = setback.cause == kInfeasible.cause
-                             ? h * constraints.feasible_fraction(step.y, trajectory.next_state())
-                             : stepper_->reject(step, attempt);
   const char* reason = nullptr;
   if (exhausted) reason = "too many attempts have failed";
   if (++stalled_failures_ > kMostStalledFailures || !(shorter > 1e-300))

@@ -17,9 +17,12 @@ bool Trajectory::spans(double t) const {
 }
 
 void Trajectory::interpolate(double t, int k, const Vector& out) const {
-  if (k == 0 && (t == end_.t || !has_span_)) return space_.copy(state(), out);
-  // A step may be shorter than the rounding of t.
-  const double x = std::clamp(position(t), -1e-6, 1 + 1e-6);
+  if (!has_span_) return space_.copy(state(), out);
+  // Where steps are hardly longer than the rounding of t, the clock's reading may lie well inside the last
+  // one, or outside it.
+  const double exact = position(t);
+  if (k == 0 && t == end_.t && !(exact >= 0 && exact < 1 - 1e-10)) return space_.copy(state(), out);
+  const double x = std::clamp(exact, -1e-6, 1 + 1e-6);
   if (k == 0) return last_->value(space_, x, state(), true, out);
   last_->derivative(space_, x, k, out);
 }
@@ -29,9 +32,9 @@ void Trajectory::reserve(int nodes) {
 }
 
 void Trajectory::accept(const Clock& end) {
-  std::swap(last_, next_);
   // The state keeps its handle, which users may hold from DeCStepGetCurrentState.
   space_.copy(next_state(), state());
+  std::swap(last_, next_);
   std::swap(vectors_[1], vectors_[3]);
   start_ = std::exchange(end_, end);
   has_span_ = true;
@@ -44,8 +47,8 @@ void Trajectory::rewind(double t) {
   next_->nodes = last_->nodes;
   next_->h = x * last_->h;
   last_->resample(space_, 0, x, *next_);
-  std::swap(last_, next_);
   space_.copy(next_state(), state());
+  std::swap(last_, next_);
   end_ = {t, 0};
   if (last_->h == 0) jump(t, state().handle, false);
 }

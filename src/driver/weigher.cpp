@@ -85,6 +85,15 @@ void Weigher::update(double t, const Vector& y) {
   weights.residual = weights_[1];
 }
 
+bool Weigher::try_update(const Vector& y) {
+  if (options_.error.kind == ToleranceKind::function ||
+      options_.residual.kind != ToleranceKind::same_as_error) {
+    return false;
+  }
+  system_.weights.state_size = weigh(false, 0, y, system_.weights.error);
+  return system_.weights.state_size * kRoundoff <= 1;
+}
+
 void Weigher::measure_mass(double t) {
   Weights& weights = system_.weights;
   weights.mass_scale = 1;

@@ -15,6 +15,8 @@ class Weigher {
 
   // Sets the system's weights for the state y. Throws if y is not finite or the tolerances do not suit it.
   void update(double t, const Vector& y);
+  // The same with no callback and no complaint. False if update() is still needed.
+  [[nodiscard]] bool try_update(const Vector& y);
   // Measures how M turns errors into residuals.
   void measure_mass(double t);
 

@@ -58,6 +58,8 @@ class FactoredSolver final : public ShiftedSolver {
   void forget() override {
     matrix_.forget();
     for (Slot& slot : slots_) slot = {std::move(slot.factors)};
+    slot_bytes_ = 0;
+    costs_ = {};
   }
 
   [[nodiscard]] bool is_direct() const override { return true; }

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "backend/stock_solvers.hpp"
+
 namespace decstep {
 
 SunSolver::SunSolver(System& system, const AttachedOptions& options, AttachedCounters& counters,
@@ -15,6 +17,11 @@ SunSolver::SunSolver(System& system, const AttachedOptions& options, AttachedCou
       rhs_(system.space.pool(), 1) {}
 
 void SunSolver::connect(const Callbacks& callbacks, double t) {
+  if (callbacks.preconditioner_solve == nullptr && expects_preconditioner(solver_)) {
+    throw Error(
+        role_.initialise.fatal_flag,
+        "a Krylov solver was made to use a preconditioner and has none; set one, or use SUN_PREC_NONE");
+  }
   call_or_throw(role_.initialise, t,
                 [&] { return SUNLinSolSetATimes(solver_, callbacks.data, callbacks.times); });
   call_or_throw(role_.initialise, t, [&] {

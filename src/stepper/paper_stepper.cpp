@@ -69,7 +69,7 @@ class PaperStepper final : public Stepper {
         sweep_(system, *solver_, most_nodes(),
                stages_.back().matrices.has_independent_nodes() ? most_nodes() : 1),
         vectors_(system.space.pool(), sweep_tolerance_ > 0 ? 2 : 1) {
-    if (sweep_tolerance_ > 0) N_VConst(1, ones().handle);
+    if (sweep_tolerance_ > 0) N_VConst(1, level().handle);
   }
 
   int plan(double /*relative_tolerance*/, bool /*fixed_step*/) override { return most_nodes(); }
@@ -127,7 +127,8 @@ class PaperStepper final : public Stepper {
  private:
   [[nodiscard]] int most_nodes() const { return stages_.back().matrices.nodes->count; }
   [[nodiscard]] const Vector& last_change() const { return vectors_[0]; }
-  [[nodiscard]] const Vector& ones() const { return vectors_[1]; }
+  // Equal weights, which keep the squares in a norm of the state within range.
+  [[nodiscard]] const Vector& level() const { return vectors_[1]; }
   static int error_order(int sweeps, const Stage& stage) {
     return std::clamp(sweeps, 2, stage.matrices.nodes->count + 1);
   }
@@ -155,8 +156,16 @@ class PaperStepper final : public Stepper {
 
   // ‖u⁽ᵖ⁾ − u⁽ᵖ⁻¹⁾‖₂ ≤ ε ‖u⁽ᵖ⁾‖₂ at the last node.
   [[nodiscard]] bool has_settled(const Vector& end) const {
-    const auto [change, size] = system_.space.norms({&last_change(), 1, ones()}, {&end, 1, ones()});
-    return change <= sweep_tolerance_ * size;
+    const auto measure = [&] {
+      return system_.space.norms({&last_change(), 1, level()}, {&end, 1, level()});
+    };
+    std::array<double, 2> sizes = measure();
+    if (!(sizes[1] > 1e-100 && sizes[1] < 1e100)) {
+      const double largest = N_VMaxNorm(end.handle);
+      N_VConst(std::isnormal(largest) ? 1 / largest : 1, level().handle);
+      sizes = measure();
+    }
+    return sizes[0] <= sweep_tolerance_ * sizes[1];
   }
 
   // The last sweep's change shows only what the sweeps have left undone: for y′ = f(t) it is zero at any step
@@ -201,7 +210,7 @@ class PaperStepper final : public Stepper {
 
 int paper_order(const MethodOptions& method) {
   if (method.order > 0) return method.order;
-  if (method.sweep_tolerance == 0) return kDefaultOrder;
+  if (method.sweep_tolerance == 0) return method.table_order > 0 ? method.table_order : kDefaultOrder;
   return method.nodes == NodeKind::equispaced ? kMaxEquispacedOrder : kMaxOrder;
 }
 

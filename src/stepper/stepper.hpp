@@ -12,7 +12,8 @@ namespace decstep {
 struct MethodOptions {
   const PaperScheme* scheme = nullptr;  // Null for "radau".
   NodeKind nodes = NodeKind::lobatto;
-  int order = 0;  // Zero for the default.
+  int order = 0;        // Zero for the default.
+  int table_order = 0;  // Of the Runge–Kutta table that was asked for, or zero.
   double sweep_tolerance = 0;
   int max_nodes = kMaxRadauNodes;
 };
