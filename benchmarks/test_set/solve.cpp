@@ -108,7 +108,7 @@ int residual_jacobian(double t, double cj, N_Vector y, N_Vector /*slope*/, N_Vec
 #define DECSTEP_CONFIGURE(NAME, jacobian_function)                                                 \
   check(NAME(SetUserData)(memory, &bench), "setting the user data");                               \
   check(NAME(SStolerances)(memory, bench.rtol, bench.problem.atol(bench.rtol)), "the tolerances"); \
-  check(NAME(SetMaxNumSteps)(memory, kMaxSteps), "limiting the steps");                            \
+  check(NAME(SetMaxNumSteps)(memory, bench.problem.max_steps), "limiting the steps");              \
   check(NAME(SetStopTime)(memory, bench.end_time()), "setting the stop time");                     \
   check(NAME(SetLinearSolver)(memory, bench.solver.get(), bench.matrix.get()), "the solver");      \
   check(NAME(SetJacFn)(memory, bench.analytic ? (jacobian_function) : nullptr), "the Jacobian")

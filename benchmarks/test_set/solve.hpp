@@ -7,9 +7,6 @@ namespace decstep::test_set {
 
 enum class Code { kDeCStep, kArkStep, kCvode, kIda };
 
-// For each checkpoint.
-inline constexpr long kMaxSteps = 2'000'000;
-
 struct Run {
   int flag = 0;
   long steps = 0;
