@@ -25,6 +25,7 @@ int DeCStepSetJacSparsity(void* mem, SUNMatrix pattern) {
 int DeCStepDetectJacSparsity(void* mem) {
   const auto detect = [](Integrator& it) {
     require(it.settings.solver.problem.implicit_rhs != nullptr, "fi is NULL, so there is no Jacobian");
+    const RaisedFlag busy = it.occupy();
     const Point point = it.current_point();
     it.settings.solver.sparsity =
         std::make_shared<Sparsity>(detect_columns(it.run().system, point.t, point.y));

@@ -1,44 +1,168 @@
+// Newton's method on the algebraic equations alone, without knowing which they are. With K = (M − εJ)⁻¹ and a
+// short ε, the update K ε f solves them and moves the differential variables by O(ε). The filter I − K M
+// takes that motion out again: it keeps the null space of M, and multiplies a mode of rate λ by about ελ.
 #include "driver/consistency.hpp"
 
-#include "solver/newton.hpp"
+#include <algorithm>
+
+#include "solver/mass_matrix.hpp"
+#include "solver/mass_rank.hpp"
 
 namespace decstep {
+namespace {
 
-// An implicit Euler step of length ε lands on the algebraic equations, and one of −ε takes back the O(ε) that
-// the differential variables moved.
-bool make_consistent(System& system, ShiftedSolver& solver, double t, const Vector& y, double h,
-                     const Vector& corrected) {
-  constexpr int kRounds = 10;  // N is frozen within a round.
-  const VectorSpace& space = system.space;
-  const Vectors vectors(system.space.pool(), 4);
-  const Vector& base = vectors[0];
-  const Vector& before = vectors[1];
-  const Vector known = system.has_explicit() ? vectors[2] : Vector{};
-  Newton newton(system, solver, 1);
-  space.copy(y, corrected);
-  for (int round = 0; round < kRounds; ++round) {
-    space.copy(corrected, before);
-    for (const double shift : {1e-5 * h, -1e-5 * h}) {
-      Setback setback = system.has_explicit() ? system.explicit_rhs(t, corrected, known) : Setback{};
-      if (system.has_explicit()) space.scale(shift, known, known);
-      space.copy(corrected, base);
-      NodeEquation equation{t, shift, base, known, corrected, vectors[3]};
-      solver.retire_shifts();
-      if (!setback) setback = newton.solve(&equation, 1, {0.01, true});
-      if (setback) {
-        throw Error(ARK_ILL_INPUT,
-                    "at t = %.16g, the mass matrix is singular and no state near the initial one satisfies "
-                    "the algebraic equations (%s); give consistent initial values for a problem of index 1",
-                    t, setback.cause);
-      }
+constexpr Setback kNotIndexOne{
+    ARK_ILL_INPUT,
+    "the algebraic equations do not determine the algebraic variables; the index must be 1, and those "
+    "equations must be in fi"};
+constexpr Setback kNoRoot{
+    ARK_ILL_INPUT, "no state nearby satisfies the algebraic equations; give consistent initial values"};
+
+constexpr int kIterations =
+    200;  // On an exponential, Newton's method gains only one in the exponent each time.
+constexpr int kHalvings = 40;
+constexpr int kShifts = 8;
+constexpr double kShiftRatio = 100;
+constexpr int kFilterPasses = 12;
+constexpr double kConverged = 0.01;  // In tolerances.
+
+class Projection {
+ public:
+  Projection(System& system, ShiftedSolver& solver, double t, const Vector& y, double h)
+      : system_(system),
+        space_(system.space),
+        solver_(solver),
+        vectors_(system.space.pool(), 5),
+        point_{t, y, vectors_[4]},
+        longest_shift_(h / kShiftRatio),
+        shift_(longest_shift_) {}
+
+  Setback evaluate() {
+    if (const Setback setback = system_.implicit_rhs(point_.t, point_.y, point_.implicit_rhs)) return setback;
+    if (!system_.has_explicit()) {
+      space_.copy(point_.implicit_rhs, rhs_);
+    } else {
+      if (const Setback setback = system_.explicit_rhs(point_.t, point_.y, rhs_)) return setback;
+      space_.add(rhs_, 1, point_.implicit_rhs, rhs_);
     }
-    space.add(corrected, -1, before, before);
-    if (system.norm(before) <= 1) return round > 0;
+    return {};
   }
-  throw Error(ARK_ILL_INPUT,
-              "at t = %.16g, the initial values are inconsistent and could not be corrected; move the "
-              "algebraic equations into fi",
-              t);
+
+  [[nodiscard]] const Point& point() const { return point_; }
+
+  // Starts from an evaluated point.
+  Setback converge() {
+    for (int iteration = 0; iteration < kIterations; ++iteration) {
+      if (const Setback setback = choose_shift()) return iteration == 0 ? setback : kNoRoot;
+      const double size = find_update(update_);
+      if (!std::isfinite(size)) break;
+      if (size <= std::max(kConverged, 16 * kRoundoff * system_.norm(point_.y))) {
+        space_.add(point_.y, 1, update_, point_.y);
+        return {};
+      }
+      // Below the tolerance, what stops the progress is the round-off in f.
+      if (!advance(size)) return size <= 1 ? Setback{} : kNoRoot;
+    }
+    return kNoRoot;
+  }
+
+ private:
+  // Round-off in M − εJ favours a long ε, and the filter needs one shorter than the fastest mode.
+  Setback choose_shift() {
+    if (std::abs(shift_ * kShiftRatio) < std::abs(longest_shift_)) shift_ *= kShiftRatio;
+    const double start = shift_;
+    for (int attempt = 0; attempt < 2 * kShifts; ++attempt) {
+      solver_.retire_shifts();
+      const Setback setback = solver_.prepare(point_, &shift_, 1, attempt == 0);
+      if (setback && setback.cause != kSingularSystem.cause) return setback;
+      if (!setback && filter_is_sharp()) return {};
+      // A step that failures have cut short may be too short already, so longer ones come last.
+      if (attempt + 1 == kShifts) shift_ = start;
+      shift_ = attempt + 1 < kShifts ? shift_ / kShiftRatio : shift_ * kShiftRatio;
+    }
+    return kNotIndexOne;
+  }
+
+  // Above index 1 the filter keeps more than the null space of M, whatever ε.
+  bool filter_is_sharp() {
+    const Vector& product = system_.scratch[0];
+    fill_irregularly(system_, trial_);
+    const auto inertia = [&] {
+      if (system_.mass()->multiply(point_.t, trial_, product)) return kInfinity;
+      fill_irregularly(system_, update_);
+      return space_.norm(product, update_);
+    };
+    const double before = inertia();
+    for (int pass = 0; pass < 4; ++pass) {
+      if (!std::isfinite(filter(trial_))) return false;
+    }
+    return inertia() <= 1e-8 * before;
+  }
+
+  // v −= K M v. Returns the size of the change.
+  double filter(const Vector& v) {
+    const Vector& product = system_.scratch[0];
+    const Vector& change = system_.scratch[1];
+    if (system_.mass()->multiply(point_.t, v, product) || solve(product, change).setback) return kInfinity;
+    space_.add(v, -1, change, v);
+    return system_.norm(change);
+  }
+
+  Solved solve(const Vector& b, const Vector& x) {
+    return solver_.solve(shift_, 1, &b, &x, solver_.is_direct() ? 0 : 1e-12 * system_.residual_norm(b));
+  }
+
+  // Returns its size, which is not finite after a failure.
+  double find_update(const Vector& update) {
+    space_.scale(shift_, rhs_, system_.scratch[0]);
+    if (solve(system_.scratch[0], update).setback) return kInfinity;
+    for (int pass = 0; pass < kFilterPasses; ++pass) {
+      const double change = filter(update);
+      if (!std::isfinite(change)) return kInfinity;
+      if (change <= 0.1 * kConverged) break;
+    }
+    return system_.norm(update);
+  }
+
+  // Halves the update until the next one, from the same matrix, is shorter.
+  bool advance(double size) {
+    space_.copy(point_.y, saved_);
+    double fraction = 1;
+    for (int halving = 0; halving < (size <= 1 ? 1 : kHalvings); ++halving, fraction /= 2) {
+      space_.add(saved_, fraction, update_, point_.y);
+      if (!evaluate() && find_update(trial_) <= (1 - 0.25 * fraction) * size) return true;
+    }
+    space_.copy(saved_, point_.y);
+    return false;
+  }
+
+  System& system_;
+  const VectorSpace& space_;
+  ShiftedSolver& solver_;
+  Vectors vectors_;
+  Vector rhs_ = vectors_[0];
+  Vector update_ = vectors_[1];
+  Vector trial_ = vectors_[2];
+  Vector saved_ = vectors_[3];
+  Point point_;
+  double longest_shift_;
+  double shift_;
+};
+
+}  // namespace
+
+Correction make_consistent(System& system, ShiftedSolver& solver, double t, const Vector& y, double h,
+                           const Vector& corrected) {
+  system.space.copy(y, corrected);
+  Projection projection(system, solver, t, corrected, h);
+  // Where f has no value, the step that follows says so.
+  if (projection.evaluate() || !std::isfinite(system.norm(projection.point().implicit_rhs))) return {};
+  const bool singular = mass_is_singular(system, solver, projection.point(), h);
+  const Setback setback = singular ? projection.converge() : Setback{};
+  solver.retire_shifts();
+  if (!singular || setback) return {false, setback};
+  system.space.add(corrected, -1, y, system.scratch[0]);
+  return {system.norm(system.scratch[0]) > 1, {}};
 }
 
 }  // namespace decstep

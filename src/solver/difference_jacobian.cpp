@@ -20,11 +20,12 @@ class Probe {
         weights_(N_VGetArrayPointer(system.weights.error.handle)),
         moved_y_(N_VGetArrayPointer(system.scratch[0].handle)),
         moved_f_(N_VGetArrayPointer(system.scratch[1].handle)) {
+    system.space.scale(shift, point.implicit_rhs, system.scratch[0]);
+    const double travel = system.norm(system.scratch[0]);
     system.space.copy(point.y, system.scratch[0]);
     // An increment must outweigh the round-off in shift · S. An algebraic equation sums terms far larger than
     // S itself, so with a mass matrix it is a whole tolerance.
-    const double round_off =
-        1000 * kRoundoff * system.space.length() * std::abs(shift) * system.norm(point.implicit_rhs);
+    const double round_off = 1000 * kRoundoff * system.space.length() * travel;
     least_ = system.mass() != nullptr ? 1 : std::max(kRoot, round_off);
   }
 

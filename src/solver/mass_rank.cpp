@@ -1,0 +1,60 @@
+#include "solver/mass_rank.hpp"
+
+#include "solver/mass_matrix.hpp"
+
+namespace decstep {
+namespace {
+
+// Losing this much of v takes a condition number of about 10¹², however the rows are scaled.
+constexpr double kLost = 1e-4;
+constexpr double kNegligibleShift = 1e-40;
+
+// The part of v in the null space of M is not in M v, so no solve can bring it back.
+template <class Solve>
+bool loses_vector(System& system, double t, const Solve& solve) {
+  const Vector& v = system.scratch[0];
+  const Vector& b = system.scratch[1];
+  const Vector& x = system.scratch[2];
+  fill_irregularly(system, v);
+  if (system.mass()->multiply(t, v, b) || solve(b, x).setback) return true;
+  fill_irregularly(system, v);
+  system.space.add(x, -1, v, x);
+  return !(system.space.norm(x, v) <= kLost);
+}
+
+bool has_direct_mass_solver(const System& system) {
+  SUNLinearSolver solver = system.options.mass.solver;
+  return solver != nullptr && SUNLinSolGetType(solver) == SUNLINEARSOLVER_DIRECT;
+}
+
+}  // namespace
+
+void fill_irregularly(const System& system, const Vector& v) {
+  constexpr double kGolden = 0.6180339887498949;
+  if (v.data == nullptr) return N_VConst(kGolden, v.handle);
+  for (std::size_t i = 0; i < system.space.pool().layout()->local_length; ++i) {
+    const double turns = kGolden * static_cast<double>(i + 1);
+    v.data[i] = std::sqrt(0.3 + turns - std::floor(turns));
+  }
+}
+
+bool mass_solver_fails(System& system, double t) {
+  MassMatrix& mass = *system.mass();
+  if (!mass.is_invertible(t)) return true;
+  return has_direct_mass_solver(system) &&
+         loses_vector(system, t, [&](const Vector& b, const Vector& x) { return mass.solve(t, b, x, 0); });
+}
+
+bool mass_is_singular(System& system, ShiftedSolver& solver, const Point& point, double h) {
+  if (has_direct_mass_solver(system)) return mass_solver_fails(system, point.t);
+  // An iterative solver cannot tell, and a state that it would move for no reason is worse than a failure.
+  if (!solver.is_direct()) return false;
+  const double shift = kNegligibleShift * h;
+  solver.retire_shifts();
+  if (solver.prepare(point, &shift, 1, false)) return true;
+  solver.retire_shifts();
+  return loses_vector(system, point.t,
+                      [&](const Vector& b, const Vector& x) { return solver.solve(shift, 1, &b, &x, 0); });
+}
+
+}  // namespace decstep

@@ -1,0 +1,19 @@
+// Tells a singular mass matrix from a regular one, also where rounding has hidden its zero pivot.
+#pragma once
+
+#include "solver/shifted_solver.hpp"
+
+namespace decstep {
+
+// Entries near 1 with no pattern among them, as far as the vector lets us set them one by one.
+void fill_irregularly(const System& system, const Vector& v);
+
+// True if the mass solver is missing, cannot be set up, or is direct and fails to take M v back to v.
+// Overwrites the scratch vectors.
+bool mass_solver_fails(System& system, double t);
+
+// Asks a direct mass solver if there is one, and otherwise `solver` at a shift too small to matter. `h` is a
+// step. Overwrites the scratch vectors.
+bool mass_is_singular(System& system, ShiftedSolver& solver, const Point& point, double h);
+
+}  // namespace decstep
