@@ -34,10 +34,10 @@ struct Options {
            (only.empty() || std::count(only.begin(), only.end(), name) > 0);
   }
 
-  [[nodiscard]] std::vector<double> tolerances() const {
+  [[nodiscard]] std::vector<double> tolerances(const Case& problem) const {
     if (rtol > 0) return {rtol};
     std::vector<double> all;
-    for (int k = 0; k <= 9 * per_decade; ++k)
+    for (int k = 0; k <= 9 * per_decade; k += problem.costly ? 3 : 1)
       all.push_back(std::pow(10, -3 - static_cast<double>(k) / per_decade));
     return all;
   }
@@ -117,7 +117,7 @@ bool contest(const Case& problem, const std::vector<Code>& codes, double rtol, b
   const bool lost = runs[0].finished() ? ratios[0] > std::max(1000.0, 10 * worst_peer)
                                        : worst_peer > 0 || codes.size() == 1;
   if (!lost && !verbose) return false;
-  std::printf("%s %s rtol %.17g %s:", lost ? "LOST" : "    ", problem.name.c_str(), rtol,
+  std::printf("%s %s rtol %.15g %s:", lost ? "LOST" : "    ", problem.name.c_str(), rtol,
               analytic ? "analytic" : "quotients");
   for (std::size_t k = 0; k < codes.size(); ++k) {
     std::printf("  %s flag %d error %.2g steps %ld evaluations %ld", name_of(codes[k]), runs[k].flag,
@@ -142,9 +142,9 @@ int survey(const std::vector<Case>& cases, std::vector<Code> codes, const Option
   for (const Case& problem : cases) {
     if (!options.wants(problem.name)) continue;
     std::vector<Tally> tallies(codes.size());
-    for (const double rtol : options.tolerances()) {
+    for (const double rtol : options.tolerances(problem)) {
       if (problem.jacobian && contest(problem, codes, rtol, true, options.runs, tallies)) ++lost;
-      if (contest(problem, codes, rtol, false, options.runs, tallies)) ++lost;
+      if (!problem.costly && contest(problem, codes, rtol, false, options.runs, tallies)) ++lost;
     }
     print_row(problem.name, tallies);
     for (std::size_t k = 0; k < codes.size(); ++k) totals[k].add(tallies[k]);

@@ -135,6 +135,7 @@ void run_arkstep(Bench& bench) {
   void* memory = ARKStepCreate(nullptr, rhs, 0, bench.y.get(), bench.context.get());
   const Owner<void*> owner(memory, [](void* handle) { DECSTEP_ARKSTEP(Free)(&handle); });
   DECSTEP_CONFIGURE(DECSTEP_ARKSTEP, jacobian);
+  DECSTEP_ARKSTEP(SetMaxHnilWarns)(memory, -1);
   bench.visit_checkpoints([&](double t_out, double* t) {
     return DECSTEP_ARKSTEP(Evolve)(memory, t_out, bench.y.get(), t, ARK_NORMAL);
   });
@@ -146,6 +147,7 @@ void run_cvode(Bench& bench) {
   const Owner<void*> owner(memory, [](void* handle) { CVodeFree(&handle); });
   check(CVodeInit(memory, rhs, 0, bench.y.get()), "starting CVODE");
   DECSTEP_CONFIGURE(DECSTEP_CVODE, jacobian);
+  CVodeSetMaxHnilWarns(memory, -1);
   bench.visit_checkpoints(
       [&](double t_out, double* t) { return CVode(memory, t_out, bench.y.get(), t, CV_NORMAL); });
   CVodeGetNumSteps(memory, &bench.run.steps);

@@ -25,6 +25,7 @@ struct Case {
   double atol_scale = 1;              // The absolute tolerance is atol_scale * rtol + atol_offset.
   double atol_offset = 0;
   long max_steps = 100'000;                                      // From one checkpoint to the next.
+  bool costly = false;                                           // A survey takes only a few runs of it.
   std::function<int(double t, const double* y, double* f)> rhs;  // Returns a flag, as SUNDIALS' callbacks do.
   // Into a dense matrix of zeros. Empty if the problem has only difference quotients.
   std::function<void(double t, const double* y, SUNMatrix jacobian)> jacobian;

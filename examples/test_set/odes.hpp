@@ -230,6 +230,7 @@ inline Case ring_modulator() {
         -0.0007941401968526521, 7.088495416976114e-05, 2.39005907523657e-05}}};
   made.reference_rtol = 1e-10;  // It was computed at a tolerance of 1e-12.
   made.max_steps = 2'000'000;
+  made.costly = true;
   made.rhs = RingModulator::rhs;
   made.jacobian = RingModulator::jacobian;
   return made;

@@ -23,15 +23,22 @@ class Probe {
     system.space.scale(shift, point.implicit_rhs, system.scratch[0]);
     const double travel = system.norm(system.scratch[0]);
     system.space.copy(point.y, system.scratch[0]);
-    // An increment must outweigh the round-off in shift · S. An algebraic equation sums terms far larger than
-    // S itself, so with a mass matrix it is a whole tolerance.
-    const double round_off = 1000 * kRoundoff * system.space.length() * travel;
-    least_ = system.mass() != nullptr ? 1 : std::max(kRoot, round_off);
+    // An increment must outweigh the round-off in shift · S.
+    least_ = std::max(kRoot, 1000 * kRoundoff * system.space.length() * travel);
+    if (system.mass() == nullptr) return;
+    // An algebraic equation sums terms far larger than S itself, whose size we can only guess at.
+    least_ = 1e-3;
+    algebraic_floor_ = 1e-12 * std::max(N_VMaxNorm(point.y.handle), 1.0);
   }
 
   // Away from zero, so that the entry keeps its sign.
   void move(sunindextype j) {
-    const double size = std::max(kRoot * std::abs(y_[j]), least_ / weights_[j]);
+    const double tolerance = 1 / weights_[j];
+    // J is used a tolerance or more from here anyway, so a longer move loses nothing. It lessens the
+    // round-off, which would make the solves drift off the linear invariants.
+    const double free = std::min(0.1 * tolerance, 1e-4 * std::abs(y_[j]));
+    const double size =
+        std::max({kRoot * std::abs(y_[j]), least_ * tolerance, free, std::min(algebraic_floor_, tolerance)});
     moved_y_[j] = y_[j] + (y_[j] < 0 ? -size : size);
   }
 
@@ -60,6 +67,7 @@ class Probe {
   double* moved_y_;
   const double* moved_f_;
   double least_ = 0;  // In tolerances.
+  double algebraic_floor_ = 0;
 };
 
 Setback fill_dense(Probe& probe, SUNMatrix jacobian) {
