@@ -1,5 +1,7 @@
 #include "solver/mass_matrix.hpp"
 
+#include <algorithm>
+
 namespace decstep {
 namespace {
 
@@ -37,6 +39,12 @@ MassMatrix::MassMatrix(System& system)
   }
   if (options_.times == nullptr && (options_.matrix == nullptr || options_.matrix->ops->matvec == nullptr)) {
     throw Error(ARK_MASSINIT_FAIL, "there is no product with the mass matrix; call DeCStepSetMassTimes");
+  }
+  if (options_.times == nullptr && shape_of(options_.matrix).first >= 0 &&
+      system.scratch[0].handle->ops->nvgetdevicearraypointer != nullptr) {
+    throw Error(
+        ARK_MASSINIT_FAIL,
+        "the mass matrix is on the host and cannot multiply a device vector; call DeCStepSetMassTimes");
   }
   if (options_.matrix != nullptr) work_.reserve(3);
   if (options_.solver == nullptr) return;
@@ -124,8 +132,11 @@ Solved MassMatrix::solve(double t, const Vector& b, const Vector& x, double tole
   return {};
 }
 
-Setback MassMatrix::solve(double t, const Vector& x) {
-  const double tolerance = system_.options.nonlinear.coefficient * AttachedOptions::kDefaultFraction;
+Setback MassMatrix::solve(double t, const Vector& x, double effect) {
+  double tolerance =
+      system_.options.nonlinear.coefficient * AttachedOptions::kDefaultFraction / std::abs(effect);
+  // An iterative solver would take a small right-hand side for zero, step after step.
+  if (solver_ && !solver_->is_direct()) tolerance = std::min(tolerance, 1e-3 * system_.residual_norm(x));
   const Solved solved = solve(t, x, x, tolerance);
   if (solved.setback || counters_.last_flag == 0) return solved.setback;
   return kRole.solve.recoverable;

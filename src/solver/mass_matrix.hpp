@@ -25,8 +25,8 @@ class MassMatrix {
   }
   // x may be b.
   Solved solve(double t, const Vector& b, const Vector& x, double tolerance);
-  // In place, as accurately as ARKODE would.
-  Setback solve(double t, const Vector& x);
+  // In place, for an x that will change the state by `effect` · x.
+  Setback solve(double t, const Vector& x, double effect = 1);
 
   // False if there is no mass solver, or it cannot be set up.
   bool is_invertible(double t);

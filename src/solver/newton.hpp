@@ -1,5 +1,5 @@
 // Newton's method at the nodes: with the factors at hand while they converge, then with a fresh Jacobian, and
-// as a last resort with damping and with continuation.
+// as a last resort with damping, with continuation and from afar.
 #pragma once
 
 #include "solver/node_solver.hpp"
@@ -34,6 +34,7 @@ class Newton final : public NodeSolver {
   Setback rescue(Task& task);
   Setback damp(Task& task);
   Setback follow_flow(Task& task);
+  Setback roam(Task& task, double leap);
   Setback fresh_update(Task& task, double shift);
   bool finishes(Task& task);
 

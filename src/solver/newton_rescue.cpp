@@ -11,10 +11,17 @@ constexpr double kLeastDamping = 1.0 / 64;
 constexpr int kFlowSteps = 400;
 constexpr double kFirstFlowStep = 0.1;
 constexpr double kLeastFlowStep = 1e-8;
+constexpr int kRoamingIterations = 40;
 
 }  // namespace
 
-Setback Newton::rescue(Task& task) { return damp(task) ? follow_flow(task) : Setback{}; }
+Setback Newton::rescue(Task& task) {
+  if (!damp(task) || !follow_flow(task)) return {};
+  for (const double leap : {1, -8, 8, -64, 64, -4096, 4096}) {
+    if (!roam(task, leap)) return {};
+  }
+  return kNoConvergence;
+}
 
 // The update from the Jacobian at the present value, which is saved so that a trial can be taken back.
 Setback Newton::fresh_update(Task& task, double shift) {
@@ -75,6 +82,22 @@ Setback Newton::follow_flow(Task& task) {
     } else if (task.residual_norm < residual) {
       theta = std::min(2 * theta, 1.0);
     }
+  }
+  return kNoConvergence;
+}
+
+// The flow can circle, or creep past a place where two roots have only just vanished. The root is then far
+// away, so leap along the first update, and take full ones from there whatever they do to the residual.
+Setback Newton::roam(Task& task, double leap) {
+  system_.space.copy(task.equation->base, task.equation->value);
+  task.equation->evaluated = false;
+  for (int iteration = 0; iteration < kRoamingIterations; ++iteration) {
+    if (fresh_update(task, task.equation->shift)) break;
+    const double residual = task.residual_norm;
+    if (move(task, iteration == 0 ? leap : 1)) break;
+    if ((task.residual_norm <= 0.1 * residual || system_.norm(task.update) <= task.tolerance) &&
+        finishes(task))
+      return {};
   }
   return kNoConvergence;
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "solver/mass_matrix.hpp"
+#include "solver/staged_solver.hpp"
 
 namespace decstep {
 namespace {
@@ -67,6 +68,7 @@ std::unique_ptr<ShiftedSolver> make_shifted_solver(System& system, int shifts) {
       return make_factored_solver(system, std::move(factors), shifts);
     }
   }
+  if (auto staged = make_staged_solver(system, shifts)) return staged;
   return make_attached_solver(system);
 }
 

@@ -25,7 +25,7 @@ void NodeSweep::start(const Step& step, const Nodes& nodes) {
   step_ = step;
   nodes_ = &nodes;
   for (Part* part : {&implicit_, &explicit_}) std::fill(part->known.begin() + 1, part->known.end(), false);
-  interpolated_ = false;
+  last_guessed_ = 0;
   first_sweep_ = true;
 }
 
@@ -41,7 +41,7 @@ Setback NodeSweep::require(Part& part, int node) {
   const Vector& y = node == 0 ? step_.y : values_[node];
   const Vector& f = part.values[node];
   Setback setback = &part == &implicit_ ? system_.implicit_rhs(t, y, f) : system_.explicit_rhs(t, y, f);
-  if (!setback && mass_varies_) setback = system_.mass()->solve(t, f);
+  if (!setback && mass_varies_) setback = system_.mass()->solve(t, f, step_.h);
   part.known[node] = !setback;
   return setback;
 }
@@ -56,6 +56,17 @@ Setback NodeSweep::require_all(int first) {
   return first_of(setbacks);
 }
 
+Setback NodeSweep::freeze_implicit() {
+  if (!implicit_.present()) return {};
+  if (const Setback setback = require(implicit_, 0)) return setback;
+  for (int m = 1; m <= count(); ++m) {
+    system_.space.copy(implicit_.values[0], implicit_.values[m]);
+    implicit_.known[m] = true;
+  }
+  last_guessed_ = count();
+  return {};
+}
+
 // Fills the inner nodes of `finer`. The caller has moved the last node to its new place, which they share.
 void NodeSweep::interpolate(const Nodes& finer, const Vector& at_start, Vectors& vectors) {
   const int inner = finer.count - 1;
@@ -68,8 +79,8 @@ void NodeSweep::interpolate(const Nodes& finer, const Vector& at_start, Vectors&
 }
 
 Setback NodeSweep::add_node(const Nodes& finer, Growth growth) {
-  interpolated_ = growth == Growth::right_hand_sides;
-  if (interpolated_) {
+  const bool interpolates_rhs = growth == Growth::right_hand_sides;
+  if (interpolates_rhs) {
     if (const Setback setback = require_all(0)) return setback;
   }
   std::swap(values_[count()], values_[finer.count]);
@@ -77,9 +88,10 @@ Setback NodeSweep::add_node(const Nodes& finer, Growth growth) {
   for (Part* part : {&implicit_, &explicit_}) {
     if (!part->present()) continue;
     part->move(count(), finer.count);
-    if (interpolated_) interpolate(finer, part->values[0], part->values);
-    std::fill_n(part->known.begin() + 1, count(), interpolated_);
+    if (interpolates_rhs) interpolate(finer, part->values[0], part->values);
+    std::fill_n(part->known.begin() + 1, count(), interpolates_rhs);
   }
+  last_guessed_ = interpolates_rhs ? count() : 0;
   nodes_ = &finer;
   return {};
 }
@@ -134,7 +146,7 @@ Setback NodeSweep::solve_nodes(const SweepMatrices& matrices, int first, int las
   std::array<NodeEquation, kMaxNodes> equations;
   for (int m = first; m <= last; ++m) {
     const Vector& sum = sums_[m - 1];
-    const bool evaluated = !mass_varies_ && !predicts && (!interpolated_ || m == count());
+    const bool evaluated = !mass_varies_ && !predicts && m > last_guessed_;
     if (predicts) system_.predict_stage(time(m), values_[m]);
     if (mass_varies_) system_.space.add(step_.y, 1, sum, sum);
     equations[m - first] = {time(m),
@@ -186,7 +198,8 @@ Setback NodeSweep::sweep(const SweepMatrices& matrices, double tolerance) {
       explicit_.known[m] = false;
     }
   }
-  interpolated_ = first_sweep_ = false;
+  last_guessed_ = 0;
+  first_sweep_ = false;
   return {};
 }
 

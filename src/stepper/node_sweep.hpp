@@ -17,6 +17,8 @@ class NodeSweep {
   [[nodiscard]] const Vector& value(int node) const { return values_[node]; }
   [[nodiscard]] int count() const { return nodes_->count; }
 
+  // Gives the first sweep S at node 0 for S at every node.
+  Setback freeze_implicit();
   // Moves to the set with one node more.
   Setback add_node(const Nodes& finer, Growth growth);
   Setback sweep(const SweepMatrices& matrices, double tolerance);
@@ -56,7 +58,7 @@ class NodeSweep {
   Part explicit_;
   Step step_;
   const Nodes* nodes_ = nullptr;
-  bool interpolated_ = false;  // S at the inner nodes is not S of the values there.
+  int last_guessed_ = 0;  // From node 1 to this one, S is not S of the values there.
   bool first_sweep_ = true;
 };
 

@@ -138,6 +138,9 @@ class PaperStepper final : public Stepper {
     stage_ = stages_.data();
     sweep_.start(step, *stage_->matrices.nodes);
     for (int m = 1; m <= sweep_.count(); ++m) space.copy(step.y, sweep_.value(m));
+    // The paper starts from S(tₘ, uₙ). Where a stiff S depends on time, that leaves an error of first order,
+    // and error control would shrink the steps to nothing. S(tₙ, uₙ) leaves none.
+    if (const Setback setback = step.fixed ? Setback{} : sweep_.freeze_implicit()) return setback;
     for (sweeps = 1;; ++sweeps) {
       if (sweeps > 1 && stage_ != &stages_.back()) {
         ++stage_;
