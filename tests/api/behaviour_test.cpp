@@ -1,0 +1,522 @@
+// Inputs of the kinds that have tripped up other integrators.
+#include <algorithm>
+
+#include "support/checks.hpp"
+
+namespace decstep::test {
+namespace {
+
+DECSTEP_FOR_SCHEMES(StopTime, kSeven);
+DECSTEP_FOR_SCHEMES(Roots, kSeven);
+DECSTEP_FOR_SCHEMES(Awkward, kSeven);
+DECSTEP_FOR_SCHEMES(Changes, kSeven);
+
+Ode constant_slope(double slope, double y0 = 0, double t0 = 0) {
+  return scalar([slope](double, double) { return slope; }, y0, t0);
+}
+
+Ode sine() {
+  return scalar([](double t, double) { return std::cos(t); }, 0);
+}
+
+// Keeps in `furthest` the largest `direction` · t that the right-hand side has seen.
+Ode watched(Ode ode, double& furthest, double direction = 1) {
+  furthest = -HUGE_VAL;
+  for (Function* part : {&ode.fe, &ode.fi}) {
+    if (!*part) continue;
+    *part = [&furthest, direction, inner = *part](double t, In y, Out f) {
+      furthest = std::max(furthest, direction * t);
+      return inner(t, y, f);
+    };
+  }
+  return ode;
+}
+
+template <class G>
+void attach_root(Integration& run, G g) {
+  run.attach_roots(1, [g](double t, In y, Out values) { values[0] = g(t, y[0]); });
+}
+
+Values roots_until(Integration& run, double tout) {
+  Values times;
+  int flag = 0;
+  while ((flag = run.evolve(tout)) == ARK_ROOT_RETURN && times.size() < 1000) times.push_back(run.t);
+  EXPECT_GE(flag, 0) << run.error();
+  return times;
+}
+
+testing::AssertionResult is_right_or_fails(Integration& run, double tout, const Values& right,
+                                           double tolerance) {
+  const testing::AssertionResult result = reaches(run, tout, right, tolerance);
+  return result || !run.error().empty() ? testing::AssertionSuccess() : result;
+}
+
+TEST_P(StopTime, output_before_it_is_interpolated) {
+  Integration run(constant_slope(1), scheme());
+  DeCStepSetStopTime(run, 1.5);
+  DeCStepSetInitStep(run, 1.5);
+  EXPECT_EQ(run.evolve(0.8), ARK_SUCCESS);
+  EXPECT_NEAR(run.y(0), 0.8, 1e-9);
+  EXPECT_EQ(run.evolve(2), ARK_TSTOP_RETURN);
+  EXPECT_EQ(run.t, 1.5);
+  EXPECT_NEAR(run.y(0), 1.5, 1e-9);
+}
+
+TEST_P(StopTime, output_at_it_is_exact_and_the_run_goes_on) {
+  Integration run(decay(), scheme());
+  DeCStepSetStopTime(run, 1);
+  EXPECT_EQ(run.evolve(1), ARK_TSTOP_RETURN);
+  EXPECT_EQ(run.t, 1);
+  EXPECT_TRUE(reaches(run, 2, {std::exp(-2)}, 1e-7));
+}
+
+TEST_P(StopTime, holds_after_a_reset) {
+  double furthest = 0;
+  Integration run(watched(decay(), furthest), scheme());
+  ASSERT_EQ(run.evolve(10), ARK_SUCCESS);
+  run.reset(0, {1});
+  DeCStepSetStopTime(run, 1e-3);
+  furthest = 0;
+  EXPECT_EQ(run.evolve(1), ARK_TSTOP_RETURN);
+  EXPECT_EQ(furthest, 1e-3);
+  EXPECT_NEAR(run.y(0), std::exp(-1e-3), 1e-8);
+}
+
+TEST_P(StopTime, leaves_no_sliver_step) {
+  for (const int steps : {10, 49, 65, 30000}) {
+    Integration run(all_explicit(decay()), scheme());
+    DeCStepSetOrder(run, 1);
+    EXPECT_EQ(run.evolve_fixed(1, steps), ARK_TSTOP_RETURN);
+    EXPECT_EQ(run.steps(), steps);
+    EXPECT_EQ(run.evolve_fixed(1.7, 7), ARK_TSTOP_RETURN);
+    EXPECT_EQ(run.steps(), steps + 7);
+  }
+}
+
+TEST_P(StopTime, outputs_on_the_grid_of_a_fixed_step_add_no_step) {
+  Integration run(decay(), scheme());
+  DeCStepSetFixedStep(run, 0.1);
+  double tout = 0;
+  for (int k = 1; k <= 200; ++k) {
+    ASSERT_EQ(run.evolve(tout += 0.1), ARK_SUCCESS);
+    ASSERT_EQ(run.steps(), k);
+  }
+}
+
+TEST_P(StopTime, nothing_is_evaluated_past_it_whatever_chooses_the_first_step) {
+  for (const double direction : {1.0, -1.0}) {
+    for (const double t0 : {0.0, 0.1, 1e6}) {
+      for (const double span : {1e-9, 1e-3, 0.7}) {
+        for (int chooser = 0; chooser < 5; ++chooser) {
+          SCOPED_TRACE(testing::Message() << direction * span << " from " << t0 << ", choice " << chooser);
+          double furthest = 0;
+          Ode ode = chooser == 4 ? constant_slope(0) : vibrating();
+          ode.t0 = t0;
+          Integration run(watched(ode, furthest, direction), scheme());
+          attach_root(run,
+                      [&](double t, double) { return 2e6 + (furthest = std::max(furthest, direction * t)); });
+          if (chooser == 1) DeCStepSetInitStep(run, 5 * direction);
+          if (chooser == 2) DeCStepSetFixedStep(run, 0.03);
+          if (chooser == 3) DeCStepSetMinStep(run, std::min(3 * span, 2e-3));
+          const double stop = t0 + direction * span;
+          DeCStepSetStopTime(run, stop);
+          EXPECT_EQ(run.evolve(t0 + 100 * direction), ARK_TSTOP_RETURN) << run.error();
+          EXPECT_EQ(furthest, direction * stop);
+        }
+      }
+    }
+  }
+}
+
+TEST_P(StopTime, may_be_set_inside_a_step_that_ran_ahead) {
+  Integration run(decay(), scheme());
+  DeCStepSetFixedStep(run, 0.125);
+  ASSERT_EQ(run.evolve(0.01), ARK_SUCCESS);
+  EXPECT_TRUE(fails(run, DeCStepSetStopTime(run, 0.005), ARK_ILL_INPUT, "behind"));
+  ASSERT_EQ(DeCStepSetStopTime(run, 0.02), ARK_SUCCESS);
+  EXPECT_EQ(run.evolve(1), ARK_TSTOP_RETURN);
+  EXPECT_EQ(run.t, 0.02);
+  EXPECT_TRUE(reaches(run, 1, {std::exp(-1)}, 1e-6));
+}
+
+TEST_P(StopTime, a_jump_in_the_right_hand_side_there_needs_no_reset) {
+  double slope = 1;
+  Integration run(scalar([&](double, double y) { return slope - y; }, 0), scheme());
+  double exact = 0;
+  for (int k = 1; k <= 4; ++k, slope = -slope) {
+    DeCStepSetStopTime(run, k);
+    exact = slope + (exact - slope) * std::exp(-1);
+    EXPECT_TRUE(reaches(run, k, {exact}, 2e-7));
+  }
+}
+
+TEST_P(Roots, one_at_the_start_is_not_reported) {
+  Integration run(sine(), scheme());
+  DeCStepSetFixedStep(run, 0.1);
+  attach_root(run, [](double, double y) { return y; });
+  EXPECT_LT(distance(roots_until(run, 4), {M_PI}), 1e-6);
+}
+
+TEST_P(Roots, nan_fails) {
+  Integration run(constant_slope(1), scheme());
+  DeCStepSetFixedStep(run, 1);
+  attach_root(run, [](double t, double) { return t > 0.4 && t < 0.6 ? NAN : t - 0.5; });
+  EXPECT_TRUE(fails(run, run.evolve(2), ARK_RTFUNC_FAIL, "not finite"));
+  // The root is still ahead of the user, and is found once the function is mended.
+  EXPECT_LE(run.t, 0.4);
+  EXPECT_NEAR(run.y(0), run.t, 1e-9);
+  run.roots = [](double t, In, Out g) { g[0] = t - 0.5; };
+  EXPECT_LT(distance(roots_until(run, 2), {0.5}), 1e-12);
+}
+
+TEST_P(Roots, are_found_in_order_going_backward) {
+  Integration run(constant_slope(1), scheme());
+  DeCStepSetMaxStep(run, 0.5);
+  attach_root(run, [](double t, double) { return std::cos(t) + 0.9; });
+  EXPECT_LT(distance(roots_until(run, -5), {-2.690566, -3.592619}), 1e-6);
+}
+
+TEST_P(Roots, several_in_one_step_are_all_found) {
+  for (const double frequency : {1.0, 7.0, 40.0}) {
+    for (const double fixed : {0.0, 10.0}) {
+      Integration run(constant_slope(1), scheme());
+      DeCStepSetFixedStep(run, fixed);
+      attach_root(run, [=](double, double y) { return std::cos(frequency * y); });
+      Values expected;
+      for (int k = 0; (k + 0.5) * M_PI < 10 * frequency; ++k)
+        expected.push_back((k + 0.5) * M_PI / frequency);
+      EXPECT_LT(distance(roots_until(run, 10), expected), 1e-7) << frequency;
+    }
+  }
+}
+
+TEST_P(Roots, close_pairs_and_triples_are_told_apart) {
+  for (const double gap : {1e-1, 1e-3, 1e-7}) {
+    Integration run(constant_slope(0), scheme());
+    attach_root(run, [=](double t, double) { return (t - 3) * (t - 3 - gap); });
+    EXPECT_LT(distance(roots_until(run, 10), {3, 3 + gap}), 1e-12) << gap;
+  }
+  Integration run(constant_slope(0), scheme());
+  attach_root(run, [](double t, double) { return (t - 3) * (t - 3.01) * (t - 3.02); });
+  EXPECT_LT(distance(roots_until(run, 10), {3, 3.01, 3.02}), 1e-12);
+}
+
+TEST_P(Roots, the_scale_of_the_function_and_of_time_does_not_matter) {
+  for (const double scale : {1e-300, 1e-170, 1e170, 1e308}) {
+    Integration run(sine(), scheme());
+    attach_root(run, [=](double, double y) { return scale * (y - 0.5); });
+    EXPECT_LT(distance(roots_until(run, 3), {M_PI / 6, 5 * M_PI / 6}), 1e-6) << scale;
+  }
+  for (const double unit : {1e-30, 1e30}) {
+    Integration run(scalar([=](double, double y) { return -y / unit; }, 1), scheme());
+    attach_root(run, [](double, double y) { return y - 0.5; });
+    EXPECT_LT(distance(roots_until(run, 3 * unit), {std::log(2) * unit}), 1e-6 * unit) << unit;
+  }
+}
+
+TEST_P(Roots, one_on_a_step_end_an_output_or_the_stop_time_is_reported_once) {
+  Integration run(constant_slope(1), scheme());
+  DeCStepSetFixedStep(run, 0.25);
+  DeCStepSetStopTime(run, 2);
+  attach_root(run, [](double t, double) { return (t - 0.5) * (t - 1.1) * (t - 2); });
+  EXPECT_EQ(roots_until(run, 1.1).size(), 2);
+  EXPECT_EQ(roots_until(run, 3).size(), 1);
+  EXPECT_EQ(run.t, 2);
+  EXPECT_EQ(roots_until(run, 3).size(), 0);
+}
+
+TEST_P(Roots, a_jump_and_a_flat_stretch_are_handled) {
+  Integration run(constant_slope(1), scheme());
+  attach_root(run, [](double t, double) { return t < 1 ? 0 : t < 2.5 ? 1 : -1; });
+  EXPECT_LT(distance(roots_until(run, 4), {2.5}), 1e-12);
+}
+
+TEST_P(Awkward, a_step_that_underflows_gives_no_other_value) {
+  Integration run(constant_slope(1e300), scheme());
+  DeCStepSStolerances(run, 1e-6, 1e-300);
+  EXPECT_TRUE(is_right_or_fails(run, 900, {9e302}, 1e297));
+}
+
+TEST_P(Awkward, a_state_that_overflows_fails_and_stays_finite) {
+  for (const double fixed : {0.0, 0.3}) {
+    for (const Ode& ode : {constant_slope(1e307, 1.7e308), all_explicit(constant_slope(1e307, 1.7e308))}) {
+      Integration run(ode, scheme());
+      DeCStepSetFixedStep(run, fixed);
+      DeCStepSetStopTime(run, 1.2);
+      EXPECT_LT(run.evolve(1.2), 0);
+      EXPECT_NEAR(run.y(0) / 1e307, 17 + run.t, 1e-5);
+    }
+  }
+}
+
+TEST_P(Awkward, a_solution_that_blows_up_fails_at_its_pole) {
+  Integration run(scalar([](double, double y) { return y * y; }, 1), scheme());
+  DeCStepSStolerances(run, 1e-6, 1e-6);
+  EXPECT_LT(run.evolve(2), 0);
+  EXPECT_NEAR(run.t, 1, 1e-3);
+}
+
+TEST_P(Awkward, a_right_hand_side_that_is_not_finite_fails_promptly) {
+  for (const double bad : {double{NAN}, HUGE_VAL}) {
+    for (const double from : {-1.0, 0.0, 0.5}) {
+      for (const double fixed : {0.0, 0.1}) {
+        const Ode ode = scalar([=](double t, double) { return t > from ? bad : 1; }, 0);
+        for (const Ode& split : {ode, all_explicit(ode)}) {
+          Integration run(split, scheme());
+          DeCStepSetFixedStep(run, fixed);
+          EXPECT_LT(run.evolve(1), 0);
+          EXPECT_NE(run.error().find("not finite"), std::string::npos) << run.error();
+          EXPECT_NEAR(run.y(0), run.t, 1e-9);
+          EXPECT_LT(run.count(DeCStepGetNumStepAttempts), 1000);
+        }
+      }
+    }
+  }
+}
+
+TEST_P(Awkward, nan_in_the_initial_state_fails) {
+  Ode ode = circle();
+  ode.y0 = {20, NAN};
+  for (const double fixed : {0.0, 0.1}) {
+    Integration run(ode, scheme());
+    DeCStepSetFixedStep(run, fixed);
+    EXPECT_TRUE(fails(run, run.evolve(1), ARK_ILL_INPUT, "not finite"));
+  }
+}
+
+TEST_P(Awkward, nothing_happening_takes_few_steps) {
+  Integration run({nullptr, [](double, In, Out f) { f[0] = f[1] = 0; }, {1, 1}}, scheme());
+  EXPECT_TRUE(reaches(run, 10, {1, 1}, 0));
+  EXPECT_LT(run.steps(), 30);
+}
+
+TEST_P(Awkward, pure_quadrature_is_accurate) {
+  const Ode ode = scalar([](double t, double) { return std::cos(20 * t); }, 0);
+  for (const Ode& split : {ode, all_explicit(ode)}) {
+    Integration run(split, scheme());
+    EXPECT_TRUE(reaches(run, 10, {std::sin(200) / 20}, 1e-6));
+  }
+}
+
+TEST_P(Awkward, jumps_and_kinks_in_the_forcing_are_found) {
+  for (const double at : {0.3, 0.77, 1.0, 1.9}) {
+    Integration jump(scalar([=](double t, double y) { return (t > at ? 1 : 0) - y; }, 1), scheme());
+    EXPECT_TRUE(reaches(jump, 2, {std::exp(-2) + 1 - std::exp(at - 2)}, 1e-6)) << at;
+    Integration kink(scalar([=](double t, double) { return std::abs(t - at); }, 0), scheme());
+    EXPECT_TRUE(reaches(kink, 2, {(at * at + (2 - at) * (2 - at)) / 2}, 1e-6)) << at;
+  }
+}
+
+TEST_P(Awkward, output_between_stiff_steps_is_accurate_in_both_directions) {
+  for (const double rate : {-1e8, -1e4, 1e8}) {
+    Integration run(scalar([=](double t, double y) { return rate * (y - std::sin(t)) + std::cos(t); }, 0),
+                    scheme());
+    DeCStepSStolerances(run, 1e-8, 1e-8);
+    for (int k = 1; k <= 1000; ++k) {
+      const double tout = std::copysign(0.01 * k, -rate);
+      ASSERT_TRUE(reaches(run, tout, {std::sin(tout)}, 1e-6)) << rate;
+    }
+  }
+}
+
+TEST_P(Awkward, time_and_state_may_have_any_scale) {
+  for (const double unit : {1e-200, 1e-30, -1e-12, 1e12, -1e30, 1e200}) {
+    for (const double size : {1e-90, 1.0, 1e90}) {
+      const Ode ode = scalar([=](double, double y) { return -(y / size) * y / unit; }, size);
+      for (const Ode& split : {ode, all_explicit(ode)}) {
+        Integration run(split, scheme());
+        DeCStepSStolerances(run, 1e-8, 1e-10 * size);
+        EXPECT_TRUE(reaches(run, 3 * unit, {size / 4}, 1e-7 * size)) << unit << ", " << size;
+        EXPECT_LT(run.steps(), 500) << unit << ", " << size;
+      }
+    }
+  }
+  for (const double size : {1e-290, 1e300}) {
+    Integration run(scalar([](double, double y) { return -y; }, size), scheme());
+    DeCStepSStolerances(run, 1e-8, 0);
+    EXPECT_TRUE(reaches(run, 1, {size * std::exp(-1)}, 1e-7 * size)) << size;
+  }
+}
+
+TEST_P(Awkward, transients_may_be_shorter_than_the_spacing_of_doubles) {
+  Integration fast(scalar([](double, double y) { return -1e12 * (y - 1); }, 0, 1e9), scheme());
+  EXPECT_TRUE(reaches(fast, 1e9 + 1, {1}, 1e-7));
+  Integration late(scalar([](double, double y) { return -y; }, 1, 1e16), scheme());
+  EXPECT_TRUE(reaches(late, 1e16 + 2, {std::exp(-2)}, 1e-7));
+  EXPECT_TRUE(reaches(late, 1e16 + 4, {std::exp(-4)}, 1e-7));
+}
+
+TEST_P(Awkward, stiff_runs_span_a_dozen_decades_in_both_directions) {
+  for (const double direction : {1.0, -1.0}) {
+    // y₀ = 1 / (1 + |t|), and y₁ follows it.
+    const auto fi = [=](double, In y, Out f) {
+      f[0] = -direction * y[0] * y[0];
+      f[1] = -direction * 1e6 * (y[1] - y[0]) + f[0];
+    };
+    Integration run({nullptr, fi, {1, 2}}, scheme());
+    DeCStepSStolerances(run, 1e-6, 1e-24);
+    for (int decade = 0; decade <= 12; ++decade) {
+      const double exact = 1 / (1 + std::pow(10, decade));
+      ASSERT_TRUE(reaches(run, direction * std::pow(10, decade), {exact, exact}, 1e-4 * exact));
+    }
+  }
+}
+
+TEST_P(Awkward, a_wrong_jacobian_gives_the_right_answer_or_fails) {
+  const Ode right = scalar([](double t, double y) { return -50 * (y - std::cos(t)); }, 0);
+  for (const double fixed : {0.05, 0.0}) {
+    Integration reference(right, scheme());
+    DeCStepSetFixedStep(reference, fixed);
+    ASSERT_EQ(reference.evolve(0.2), ARK_SUCCESS);
+    for (const double entry : {0.0, 50.0, -5.0, -500.0, -5e4, -5e9, -5e13, 1e20, -1e200, double{NAN}}) {
+      for (const bool linear : {false, true}) {
+        Ode ode = right;
+        ode.jacobian = [=](double, In, Out jacobian) { jacobian[0] = entry; };
+        Integration run(ode, scheme());
+        DeCStepSetFixedStep(run, fixed);
+        DeCStepSetMaxNumSteps(run, 200);
+        if (linear) DeCStepSetLinear(run, 0);
+        EXPECT_TRUE(is_right_or_fails(run, 0.2, reference.y(), 1e-6)) << entry << ", " << fixed << linear;
+      }
+    }
+  }
+}
+
+TEST_P(Awkward, a_jacobian_that_is_wrong_in_one_component_gives_the_right_answer_or_fails) {
+  const auto fi = [](double, In y, Out f) {
+    f[0] = -20 * y[0];
+    f[1] = -0.01 * y[1];
+  };
+  for (const double entry : {-1e4, -1e8, -1e14}) {
+    const auto jacobian = [=](double, In, Out entries) {
+      entries[0] = -20;
+      entries[3] = entry;
+    };
+    Integration reference({nullptr, fi, {1, 1}}, scheme());
+    ASSERT_EQ(reference.evolve_fixed(0.1, 2), ARK_TSTOP_RETURN);
+    Integration run({nullptr, fi, {1, 1}, 0, jacobian}, scheme());
+    DeCStepSetFixedStep(run, 0.05);
+    EXPECT_TRUE(is_right_or_fails(run, 0.1, reference.y(), 1e-6)) << entry;
+  }
+}
+
+TEST_P(Awkward, a_false_claim_of_linearity_gives_the_right_answer_or_fails) {
+  Integration run(mixed(), scheme());
+  DeCStepSetLinear(run, 0);
+  EXPECT_TRUE(is_right_or_fails(run, 1, kMixedAtOne, 1e-6));
+}
+
+#ifdef DECSTEP_HAVE_KLU
+TEST_P(Awkward, a_sparse_jacobian_may_have_no_diagonal) {
+  const auto fi = [](double, In y, Out f) {
+    f[0] = -y[1];
+    f[1] = -y[0];
+  };
+  const auto jacobian = [](double, In, Out entries) { entries[1] = entries[2] = -1; };
+  for (const Solver solver : {Solver::klu_csc, Solver::klu_csr}) {
+    Integration run({nullptr, fi, {1, 2}, 0, jacobian}, scheme(), solver);
+    EXPECT_TRUE(reaches(run, 1, {std::cosh(1) - 2 * std::sinh(1), 2 * std::cosh(1) - std::sinh(1)}, 1e-6));
+  }
+}
+
+TEST_P(Awkward, the_sparsity_pattern_may_change) {
+  // Robertson's reactions, whose Jacobian is mostly zeros at the start.
+  const auto fi = [](double, In y, Out f) {
+    f[0] = -0.04 * y[0] + 1e4 * y[1] * y[2];
+    f[2] = 3e7 * y[1] * y[1];
+    f[1] = -f[0] - f[2];
+  };
+  const auto jacobian = [](double, In y, Out entries) {
+    const Values all{-0.04,       1e4 * y[2], 1e4 * y[1], 0.04, -1e4 * y[2] - 6e7 * y[1],
+                     -1e4 * y[1], 0,          6e7 * y[1], 0};
+    std::copy(all.begin(), all.end(), entries);
+  };
+  const Ode ode{nullptr, fi, {1, 0, 0}, 0, jacobian};
+  for (const Solver solver : {Solver::klu_csc, Solver::klu_csr}) {
+    Integration run(ode, scheme(), solver);
+    EXPECT_TRUE(reaches(run, 4, solution(ode, 4), 1e-6));
+  }
+}
+#endif
+
+TEST_P(Changes, the_run_turns_round_after_a_reset) {
+  Integration run(decay(), scheme());
+  ASSERT_EQ(run.evolve(1), ARK_SUCCESS);
+  EXPECT_TRUE(fails(run, run.evolve(-5), ARK_ILL_INPUT, "DeCStepReset"));
+  run.reset(1, run.y());
+  EXPECT_TRUE(reaches(run, 0, {1}, 1e-6));
+}
+
+TEST_P(Changes, options_outlive_reinit_and_counters_restart) {
+  Integration run(decay(), scheme());
+  DeCStepSetMaxStep(run, 0.01);
+  ASSERT_EQ(run.evolve(1), ARK_SUCCESS);
+  const long steps = run.steps();
+  run.reinitialise();
+  EXPECT_EQ(run.steps(), 0);
+  ASSERT_EQ(run.evolve(1), ARK_SUCCESS);
+  EXPECT_GE(steps, 100);
+  EXPECT_EQ(run.steps(), steps);
+}
+
+TEST_P(Changes, any_option_solver_or_callback_may_change_between_calls) {
+  Integration run(diffusion(6), scheme());
+  const std::vector<std::function<int()>> changes{
+      [&] { return DeCStepSetOrder(run, 7); },
+      [&] { return run.attach(Solver::gmres); },
+      [&] { return DeCStepSStolerances(run, 1e-10, 1e-10); },
+      [&] { return DeCStepSetSchemeName(run, is_radau() ? "bDeCu" : "radau"); },
+      [&] { return run.attach(Solver::band); },
+      [&] { return DeCStepSetFixedStep(run, 0.005); },
+      [&] { return DeCStepSetJacFn(run, nullptr); },
+      [&] { return DeCStepSetSchemeName(run, scheme()); },
+      [&] { return DeCStepSetFixedStep(run, 0); },
+      [&] { return DeCStepSetNodesName(run, "equispaced"); },
+      [&] { return DeCStepSetOrder(run, 4); },
+      [&] { return DeCStepSetMaxNodes(run, 3); },
+      [&] { return DeCStepSetSweepTolerance(run, 1e-9); },
+      [&] { return DeCStepSetMaxFactorMemory(run, 1); },
+      [&] { return DeCStepSVtolerances(run, 1e-8, run.vector(Values(6, 1e-9))); },
+      [&] { return DeCStepResStolerance(run, 1e-9); },
+      [&] { return run.attach_roots(1, [](double, In, Out g) { g[0] = 1; }); },
+      [&] { return DeCStepSetMaxStep(run, 0.02); },
+      [&] { return DeCStepSetOrder(run, 0); },
+  };
+  double tout = 0;
+  for (const auto& change : changes) {
+    ASSERT_EQ(run.evolve(tout += 0.07), ARK_SUCCESS) << run.error();
+    ASSERT_EQ(change(), ARK_SUCCESS) << run.error();
+  }
+  EXPECT_TRUE(reaches(run, 2, solution(diffusion(6), 2), 1e-6));
+}
+
+TEST_P(Changes, a_replaced_solver_may_be_freed_at_once) {
+  for (const Solver kind : {Solver::dense, Solver::gmres}) {
+    Integration run(mixed(), scheme(), Solver::none);
+    {
+      Integration lender(mixed(), scheme(), kind);
+      DeCStepSetLinearSolver(run, lender.linear_solver, lender.matrix);
+      ASSERT_EQ(run.evolve(0.5), ARK_SUCCESS);
+      run.attach(kind);
+    }
+    EXPECT_TRUE(reaches(run, 1, kMixedAtOne, 1e-6));
+  }
+}
+
+TEST_P(Changes, a_linear_problem_may_change_its_coefficients_at_a_reset) {
+  for (const double fixed : {0.0, 0.001}) {
+    double rate = 1;
+    Ode ode = scalar([&](double, double y) { return -rate * y; }, 1);
+    ode.jacobian = [&](double, In, Out jacobian) { jacobian[0] = -rate; };
+    Integration run(ode, scheme());
+    DeCStepSetLinear(run, 0);
+    DeCStepSetFixedStep(run, fixed);
+    ASSERT_EQ(run.evolve(0.1), ARK_SUCCESS);
+    rate = 30;
+    run.reset(0.1, run.y());
+    EXPECT_TRUE(reaches(run, 0.2, {std::exp(-3.1)}, 1e-7));
+  }
+}
+
+}  // namespace
+}  // namespace decstep::test
