@@ -12,8 +12,8 @@ extern "C" {
 
 /*
  * Requests for a Runge-Kutta table or a tuning constant succeed, and warn once of what is done instead. A
- * table still decides whether the run is explicit, implicit or IMEX. DeCStepSetWarnings silences the
- * warnings.
+ * table still decides whether the run is explicit, implicit or IMEX, and unless DeCStepSetOrder was called,
+ * the order of fixed steps and of the sDeC and bDeC schemes. DeCStepSetWarnings silences the warnings.
  */
 
 /** Asks for the given Butcher tables. A NULL table turns its part of the right-hand side off. */
@@ -25,10 +25,13 @@ DECSTEP_EXPORT int DeCStepSetTableNum(void* mem, ARKODE_DIRKTableID itable, ARKO
 /** Asks for built-in Butcher tables by name. ARKODE_DIRK_NONE or ARKODE_ERK_NONE turns its part off. */
 DECSTEP_EXPORT int DeCStepSetTableName(void* mem, const char* itable, const char* etable);
 
-/** Asks which Butcher tables are in use. */
+/**
+ * Lends the tables of the scheme, or NULL for a part that is off. For "radau", or with a sweep tolerance,
+ * they are those of the collocation method. They last until a later call finds that the method has changed.
+ */
 DECSTEP_EXPORT int DeCStepGetCurrentButcherTables(void* mem, ARKodeButcherTable* Bi, ARKodeButcherTable* Be);
 
-/** Asks for the Butcher tables in use to be written out. */
+/** Writes out the tables that DeCStepGetCurrentButcherTables lends. */
 DECSTEP_EXPORT int DeCStepWriteButcher(void* mem, FILE* fp);
 
 /** Asks for ARKStep's tuned constants for the current order. */

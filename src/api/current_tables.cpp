@@ -32,28 +32,58 @@ int current_order(const Integrator& it) {
   constexpr int kOrderBeforeFirstStep = 5;
   const MethodOptions& method = it.settings.method;
   if (method.scheme != nullptr) return paper_order(method);
-  for (const int order : {method.order, it.run().progress.last_order}) {
+  for (const int order : {method.order, it.run().progress.last_order, method.table_order}) {
     if (order > 0) return order;
   }
   return kOrderBeforeFirstStep;
 }
 
-Tables current_tables(Integrator& it) {
+Tables tables_of_both_parts(Integrator& it) {
   const MethodOptions& method = it.settings.method;
+  if (method.scheme != nullptr && method.sweep_tolerance == 0) {
+    ARKodeButcherTable implicit = nullptr;
+    ARKodeButcherTable explicit_table = nullptr;
+    const int flag = DeCStepCreateButcherTables(static_cast<Handle*>(&it), &implicit, &explicit_table);
+    if (flag != ARK_SUCCESS) throw Error(flag, "the tables of %s could not be made", method.scheme->name);
+    std::unique_ptr<ARKodeButcherTableMem, void (*)(ARKodeButcherTable)> second(explicit_table,
+                                                                                ARKodeButcherTable_Free);
+    return {Table(implicit, ARKodeButcherTable_Free), Table(std::move(second))};
+  }
   if (it.reporter.is_news("current tables")) {
     it.reporter.warn(
-        "\"%s\" has no fixed tables; these are of the collocation method that its sweeps approach",
+        "\"%s\" sweeps to a tolerance, so these tables are of the collocation method that it approaches",
         scheme_name(method));
   }
   const Table table = collocation_table(method, current_order(it));
+  return {table, table};
+}
+
+Tables current_tables(Integrator& it) {
+  const auto [implicit, explicit_table] = tables_of_both_parts(it);
   const ProblemOptions& problem = it.settings.solver.problem;
-  return {problem.use_implicit ? table : nullptr, problem.use_explicit ? table : nullptr};
+  return {problem.use_implicit ? implicit : nullptr, problem.use_explicit ? explicit_table : nullptr};
+}
+
+bool same(const Table& a, const Table& b) {
+  if (!a || !b) return a == b;
+  const int stages = a->stages;
+  if (a->q != b->q || stages != b->stages) return false;
+  const auto same_row = [&](const double* x, const double* y) { return std::equal(x, x + stages, y); };
+  return std::equal(a->A, a->A + stages, b->A, same_row);
 }
 
 }  // namespace
 
-int DeCStepGetCurrentButcherTables(void* mem, ARKodeButcherTable* /*Bi*/, ARKodeButcherTable* /*Be*/) {
-  return guard(mem, __func__, [](Integrator&) { require(false, "there are no tables to lend"); });
+int DeCStepGetCurrentButcherTables(void* mem, ARKodeButcherTable* Bi, ARKodeButcherTable* Be) {
+  return guard(mem, __func__, [&](Integrator& it) {
+    const Tables tables = current_tables(it);
+    // A table that is out on loan stays valid for as long as it describes the method.
+    for (std::size_t part = 0; part < tables.size(); ++part) {
+      if (!same(it.lent_tables[part], tables[part])) it.lent_tables[part] = tables[part];
+    }
+    output(Bi) = it.lent_tables[0].get();
+    output(Be) = it.lent_tables[1].get();
+  });
 }
 
 int DeCStepWriteButcher(void* mem, FILE* fp) {

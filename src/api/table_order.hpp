@@ -11,12 +11,13 @@ inline const char* scheme_name(const MethodOptions& method) {
   return method.scheme != nullptr ? method.scheme->name : "radau";
 }
 
-// The default order, 5, is at least that of most tables.
+// Unlike DeCStepSetOrder, this leaves "radau" free to choose its order when it chooses its steps.
 inline void set_table_order(Integrator& integrator, int order) {
   integrator.require_idle();
-  if (order <= 5) return;
-  integrator.settings.method.order = std::min(order, kMaxOrder);
-  integrator.run().note(Change::solver);
+  order = std::clamp(order, 0, kMaxOrder);
+  if (std::exchange(integrator.settings.method.table_order, order) != order) {
+    integrator.run().note(Change::solver);
+  }
 }
 
 }  // namespace decstep
