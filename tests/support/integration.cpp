@@ -83,6 +83,11 @@ Integration::Integration(Ode problem, const char* scheme, Solver solver)
   SUNContext_Create(nullptr, &context);
 #endif
   state = vector(ode.y0);
+  create(scheme, solver);
+}
+
+void Integration::create(const char* scheme, Solver solver) {
+  DeCStepFree(&mem);
   mem = DeCStepCreate(ode.fe ? fe : nullptr, ode.fi ? fi : nullptr, ode.t0, state, context);
   if (mem == nullptr) return;
   DeCStepSetErrHandlerFn(mem, record, this);

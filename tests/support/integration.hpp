@@ -79,6 +79,8 @@ class Integration {
   static int fe(double t, N_Vector y, N_Vector f, void* user_data);
   static int fi(double t, N_Vector y, N_Vector f, void* user_data);
 
+  // Replaces the integrator with a new one that starts from `state`.
+  void create(const char* scheme, Solver solver);
   int evolve(double tout, int task = ARK_NORMAL) { return DeCStepEvolve(mem, tout, state, &t, task); }
   // Sets a stop time, and takes `steps` equal steps to it.
   int evolve_fixed(double tout, int steps);
