@@ -2,7 +2,7 @@
 #include "driver/run.hpp"
 
 #include "scheme/stability.hpp"
-#include "solver/mass_matrix.hpp"
+#include "solver/mass_rank.hpp"
 
 namespace decstep {
 
@@ -81,8 +81,7 @@ void Run::build_stepper() {
   const MethodOptions& method = settings_.method;
   const double t = trajectory.clock().t;
   system.view.point.t = t;
-  MassMatrix* mass = system.mass();
-  if (method.scheme != nullptr && mass != nullptr && !mass->is_invertible(t)) {
+  if (method.scheme != nullptr && system.mass() != nullptr && mass_solver_fails(system, t)) {
     throw Error(
         settings_.solver.mass.solver == nullptr ? ARK_ILL_INPUT : ARK_MASSSETUP_FAIL,
         "at t = %.16g, the mass matrix is singular or has no solver that can be set up, and %s needs its "

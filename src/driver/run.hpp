@@ -102,8 +102,8 @@ class Run {
   [[nodiscard]] bool apply_hook(double t, const Vector& state);
   void accept(const Step& step, const Attempt& attempt, const Clock& end, double longest);
   void reject(const Step& step, const Attempt& attempt, const Setback& setback, Failures& failures);
-  void recover_at_start(const Goal& goal, int failures);
-  void correct_initial_values(double h);
+  void recover(const Goal& goal, int failures);
+  void correct_state(double h);
   void watch_progress(const Step& step);
 
   const Settings& settings_;

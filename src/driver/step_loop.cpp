@@ -27,7 +27,7 @@ void Run::take_step(const Goal& goal) {
   const StepOptions& options = settings_.steps;
   if (options.fixed > 0) {
     progress.next_step = options.fixed;
-    if (system.counters.steps == 0) correct_initial_values(options.fixed);
+    if (at_start_) correct_state(options.fixed);
   } else if (progress.next_step == 0) {
     progress.next_step = at_start_ && options.first != 0 ? std::abs(options.first) : estimate_step(goal);
   }
@@ -47,7 +47,7 @@ void Run::take_step(const Goal& goal) {
       return watch_progress(step);
     }
     reject(step, attempt, ending.setback, failures);
-    if (at_start_) recover_at_start(goal, failures.total());
+    recover(goal, failures.total());
   }
 }
 
@@ -220,26 +220,32 @@ void Run::reject(const Step& step, const Attempt& attempt, const Setback& setbac
   progress.next_step = shorter;
 }
 
-void Run::recover_at_start(const Goal& goal, int failures) {
-  if (failures != 2) return;
+// An error that does not fall with the step may come from a state that is off the algebraic equations.
+void Run::recover(const Goal& goal, int failures) {
+  if (failures != (at_start_ ? 2 : 4)) return;
   if (step_is_inherited_) progress.next_step = std::min(progress.next_step, estimate_step(goal));
-  correct_initial_values(std::min(progress.next_step, std::abs(trajectory.clock().until(goal.output))));
+  const double output = std::abs(trajectory.clock().until(goal.output));
+  correct_state(at_start_ ? std::min(progress.next_step, output) : std::abs(progress.last_step));
 }
 
-void Run::correct_initial_values(double h) {
-  const double t = trajectory.clock().t;
-  MassMatrix* mass = system.mass();
-  if (mass == nullptr || settings_.solver.linear.solver == nullptr || !system.has_implicit() || h == 0 ||
-      mass->is_invertible(t)) {
+void Run::correct_state(double h) {
+  if (system.mass() == nullptr || settings_.method.scheme != nullptr ||
+      settings_.solver.linear.solver == nullptr || !system.has_implicit() || h == 0) {
     return;
   }
+  const double t = trajectory.clock().t;
   const Vector& corrected = trajectory.next_state();
-  if (!make_consistent(system, stepper_->solver(), t, trajectory.state(), h * progress.direction, corrected))
-    return;
+  const Correction correction =
+      make_consistent(system, stepper_->solver(), t, trajectory.state(), h * progress.direction, corrected);
+  if (at_start_ && correction.setback) {
+    throw Error(correction.setback.flag, "at t = %.16g, the mass matrix is singular and %s", t,
+                correction.setback.cause);
+  }
+  if (!correction.moved) return;
   trajectory.jump(t, corrected.handle, false);
-  stale_.weights = true;
+  stale_.weights = restarted_ = true;
   refresh_weights();
-  if (reporter_.is_news("consistency")) {
+  if (at_start_ && reporter_.is_news("consistency")) {
     reporter_.warn(
         "at t = %.16g, the initial values were inconsistent with the algebraic equations, and have been "
         "corrected with M y kept",
