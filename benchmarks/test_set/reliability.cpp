@@ -12,11 +12,13 @@ namespace decstep::test_set {
 namespace {
 
 constexpr const char* kUsage =
-    "usage: reliability [--ours] [--runs] [--per-decade=N] [--rtol=X] [--skip=PROBLEM] [PROBLEM...]\n"
+    "usage: reliability [--ours] [--runs] [--per-decade=N] [--rtol=X] [--atol-scale=X] [--skip=PROBLEM] "
+    "[PROBLEM...]\n"
     "  --ours        leave out ARKStep, CVODE and IDA\n"
     "  --runs        print every run\n"
     "  --per-decade  tolerances in each decade from 1e-3 to 1e-12 (default 1)\n"
     "  --rtol        this tolerance alone\n"
+    "  --atol-scale  the absolute tolerance over the relative one, in place of each problem's own\n"
     "Exits with 1 if DeCStep lost a run: it failed where another finished, or its error is over 1000 "
     "tolerances\n"
     "and over 10 times that of each other that finished.\n";
@@ -26,6 +28,7 @@ struct Options {
   bool runs = false;
   int per_decade = 1;
   double rtol = 0;
+  double atol_scale = 0;
   std::vector<std::string> only;
   std::vector<std::string> skipped;
 
@@ -65,6 +68,8 @@ Options parse(const std::vector<std::string>& arguments) {
       options.runs = true;
     } else if (key == "--per-decade") {
       options.per_decade = std::stoi(value);
+    } else if (key == "--atol-scale") {
+      options.atol_scale = std::stod(value);
     } else if (key == "--rtol") {
       options.rtol = std::stod(value);
     } else {
@@ -72,7 +77,7 @@ Options parse(const std::vector<std::string>& arguments) {
       key == "--skip" ? options.skipped.push_back(value) : options.only.push_back(argument);
     }
   }
-  if (options.per_decade < 1 || !(options.rtol >= 0))
+  if (options.per_decade < 1 || !(options.rtol >= 0 && options.atol_scale >= 0))
     throw std::invalid_argument("the numbers must be positive");
   return options;
 }
@@ -139,8 +144,9 @@ int survey(const std::vector<Case>& cases, std::vector<Code> codes, const Option
   std::printf("\n");
   int lost = 0;
   std::vector<Tally> totals(codes.size());
-  for (const Case& problem : cases) {
+  for (Case problem : cases) {
     if (!options.wants(problem.name)) continue;
+    if (options.atol_scale > 0) problem.atol_scale = options.atol_scale;
     std::vector<Tally> tallies(codes.size());
     for (const double rtol : options.tolerances(problem)) {
       if (problem.jacobian && contest(problem, codes, rtol, true, options.runs, tallies)) ++lost;
