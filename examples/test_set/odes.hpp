@@ -53,6 +53,14 @@ inline Case robertson() {
   return made;
 }
 
+// The first two species fall far below this absolute tolerance, and run away if they ever turn negative.
+inline Case robertson_loose() {
+  Case made = robertson();
+  made.name = "ROBER-LOOSE";
+  made.atol_scale = 1;
+  return made;
+}
+
 inline Case van_der_pol() {
   return from_catalogue("VDPOL", problems::make_stiff_van_der_pol(),
                         {2, {1.706167732170483, -0.8928097010247975}});
@@ -237,8 +245,8 @@ inline Case ring_modulator() {
 }
 
 inline std::vector<Case> odes() {
-  return {hires(), pollution(),  robertson(), van_der_pol(),   oregonator(),
-          e5(),    akzo_nobel(), pleiades(),  ring_modulator()};
+  return {hires(),      pollution(), robertson(),  robertson_loose(), van_der_pol(),
+          oregonator(), e5(),        akzo_nobel(), pleiades(),        ring_modulator()};
 }
 
 }  // namespace decstep::test_set

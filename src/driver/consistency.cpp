@@ -18,6 +18,11 @@ constexpr Setback kNotIndexOne{
 constexpr Setback kNoRoot{
     ARK_ILL_INPUT, "no state nearby satisfies the algebraic equations; give consistent initial values"};
 
+constexpr Setback kBlindSolver{ARK_ILL_INPUT,
+                               "the iterative linear solver cannot see errors in the algebraic equations; "
+                               "precondition it on the left, or "
+                               "use a direct solver"};
+
 constexpr int kIterations =
     200;  // On an exponential, Newton's method gains only one in the exponent each time.
 constexpr int kHalvings = 40;
@@ -50,7 +55,15 @@ class Projection {
 
   [[nodiscard]] const Point& point() const { return point_; }
 
-  // Starts from an evaluated point.
+  // The residual of an algebraic equation shrinks with the shift. A solver that stops on that residual takes
+  // any state for a solution once the step is short. Both start from an evaluated point.
+  Setback test_iterative_solver() {
+    const double shift = 1e-6 * longest_shift_;
+    find_zero_rows(system_, point_.t, trial_);
+    if (solver_.prepare(point_, &shift, 1, true)) return {};
+    return solver_matches_rhs(system_, solver_, point_, shift, trial_) ? Setback{} : kBlindSolver;
+  }
+
   Setback converge() {
     for (int iteration = 0; iteration < kIterations; ++iteration) {
       if (const Setback setback = choose_shift()) return iteration == 0 ? setback : kNoRoot;
@@ -71,7 +84,8 @@ class Projection {
   Setback choose_shift() {
     if (std::abs(shift_ * kShiftRatio) < std::abs(longest_shift_)) shift_ *= kShiftRatio;
     const double start = shift_;
-    for (int attempt = 0; attempt < 2 * kShifts; ++attempt) {
+    const int attempts = solver_.is_direct() ? 2 * kShifts : 3;
+    for (int attempt = 0; attempt < attempts; ++attempt) {
       solver_.retire_shifts();
       const Setback setback = solver_.prepare(point_, &shift_, 1, attempt == 0);
       if (setback && setback.cause != kSingularSystem.cause) return setback;
@@ -153,14 +167,19 @@ class Projection {
 
 Correction make_consistent(System& system, ShiftedSolver& solver, double t, const Vector& y, double h,
                            const Vector& corrected) {
+  const bool direct = solver.is_direct();
+  if (!direct && !find_zero_rows(system, t, corrected)) return {};
   system.space.copy(y, corrected);
   Projection projection(system, solver, t, corrected, h);
   // Where f has no value, the step that follows says so.
   if (projection.evaluate() || !std::isfinite(system.norm(projection.point().implicit_rhs))) return {};
-  const bool singular = mass_is_singular(system, solver, projection.point(), h);
-  const Setback setback = singular ? projection.converge() : Setback{};
+  if (direct && !mass_is_singular(system, solver, projection.point(), h)) return {};
+  if (const Setback setback = direct ? Setback{} : projection.test_iterative_solver())
+    return {false, setback};
+  const Setback setback = projection.converge();
   solver.retire_shifts();
-  if (!singular || setback) return {false, setback};
+  // Inexact solves can fail at a state that is consistent, so they leave the verdict to the error test.
+  if (setback) return {false, direct ? setback : Setback{}};
   system.space.add(corrected, -1, y, system.scratch[0]);
   return {system.norm(system.scratch[0]) > 1, {}};
 }

@@ -38,6 +38,18 @@ void fill_irregularly(const System& system, const Vector& v) {
   }
 }
 
+bool find_zero_rows(System& system, double t, const Vector& v) {
+  const N_Vector_Ops ops = v.handle->ops;
+  if (ops->nvcompare == nullptr || ops->nvaddconst == nullptr) return false;
+  const Vector& product = system.scratch[0];
+  fill_irregularly(system, v);
+  if (system.mass()->multiply(t, v, product)) return false;
+  N_VCompare(std::numeric_limits<double>::min(), product.handle, v.handle);
+  system.space.scale(-1, v, v);
+  N_VAddConst(v.handle, 1, v.handle);
+  return system.space.norm(v, v) > 0;
+}
+
 bool mass_solver_fails(System& system, double t) {
   MassMatrix& mass = *system.mass();
   if (!mass.is_invertible(t)) return true;
@@ -47,8 +59,6 @@ bool mass_solver_fails(System& system, double t) {
 
 bool mass_is_singular(System& system, ShiftedSolver& solver, const Point& point, double h) {
   if (has_direct_mass_solver(system)) return mass_solver_fails(system, point.t);
-  // An iterative solver cannot tell, and a state that it would move for no reason is worse than a failure.
-  if (!solver.is_direct()) return false;
   const double shift = kNegligibleShift * h;
   solver.retire_shifts();
   if (solver.prepare(point, &shift, 1, false)) return true;

@@ -12,8 +12,12 @@ void fill_irregularly(const System& system, const Vector& v);
 // Overwrites the scratch vectors.
 bool mass_solver_fails(System& system, double t);
 
-// Asks a direct mass solver if there is one, and otherwise `solver` at a shift too small to matter. `h` is a
-// step. Overwrites the scratch vectors.
+// Asks a direct mass solver if there is one, and otherwise the direct `solver` at a shift too small to
+// matter. `h` is a step. Overwrites the scratch vectors.
 bool mass_is_singular(System& system, ShiftedSolver& solver, const Point& point, double h);
+
+// Sets v to 1 where M has a row of zeros and to 0 elsewhere. False if it has none. Overwrites the scratch
+// vectors.
+bool find_zero_rows(System& system, double t, const Vector& v);
 
 }  // namespace decstep
