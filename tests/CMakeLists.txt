@@ -14,6 +14,12 @@ set(shards 4)
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 
+# One problem on any kind of vector, for the API tests and for whole programs.
+add_library(decstep_test_vectors STATIC EXCLUDE_FROM_ALL vectors/front.cpp vectors/hidden_vector.cpp)
+target_include_directories(decstep_test_vectors PUBLIC . "${PROJECT_SOURCE_DIR}/examples")
+target_link_libraries(decstep_test_vectors PUBLIC DeCStep::decstep decstep_sundials PRIVATE decstep_warnings)
+target_compile_options(decstep_test_vectors PRIVATE $<$<CONFIG:Release>:-O1>)
+
 # The arguments after the folder are the libraries under test.
 function(decstep_add_tests folder)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
@@ -47,16 +53,26 @@ function(decstep_add_tests folder)
     math(EXPR index "${shard} - 1")
     add_test(NAME ${folder}_${shard}
              COMMAND ${target} --gtest_brief=1 "--gtest_filter=${DECSTEP_TEST_PREFIX}*:*/${DECSTEP_TEST_PREFIX}*.*")
-    set_tests_properties(${folder}_${shard} PROPERTIES
-      ENVIRONMENT "GTEST_TOTAL_SHARDS=${shards};GTEST_SHARD_INDEX=${index}" LABELS ${folder} TIMEOUT 300)
+    # Idle threads that spin would starve the other shards.
+    set_tests_properties(${folder}_${shard} PROPERTIES LABELS ${folder} TIMEOUT 300
+      ENVIRONMENT "GTEST_TOTAL_SHARDS=${shards};GTEST_SHARD_INDEX=${index};OMP_WAIT_POLICY=passive")
   endforeach()
 endfunction()
 
 decstep_add_tests(unit decstep_objects)
-decstep_add_tests(api DeCStep::decstep $<TARGET_NAME_IF_EXISTS:decstep_problems>)
+decstep_add_tests(api DeCStep::decstep decstep_test_vectors $<TARGET_NAME_IF_EXISTS:decstep_problems>)
 
 # A sanitized library cannot be linked into an ordinary program.
 if(NOT DECSTEP_SANITIZE AND NOT DECSTEP_TEST_PREFIX)
+  add_executable(decstep_common_answer vectors/common_answer.cpp)
+  target_link_libraries(decstep_common_answer PRIVATE decstep_test_vectors decstep_warnings)
+  # Checks the state that the given test writes to <test>.txt against the serial vector's.
+  function(decstep_expect_common_answer test)
+    add_test(NAME ${test}_gives_the_common_answer COMMAND decstep_common_answer ${test}.txt)
+    set_tests_properties(${test} PROPERTIES FIXTURES_SETUP ${test})
+    set_tests_properties(${test}_gives_the_common_answer PROPERTIES FIXTURES_REQUIRED ${test})
+  endfunction()
+
   # Each other folder with a build file holds tests that build and run whole programs.
   file(GLOB folders CONFIGURE_DEPENDS */CMakeLists.txt)
   foreach(folder IN LISTS folders)

@@ -43,6 +43,8 @@ bool has_stock_operations(N_Vector vector, const char* kind) {
 
 }  // namespace
 
+bool is_on_device(N_Vector vector) { return vector->ops->nvgetdevicearraypointer != nullptr; }
+
 std::optional<HostLayout> host_layout(N_Vector vector) {
   if (vector->ops->nvgetvectorid == nullptr) return std::nullopt;
   const N_Vector_ID id = N_VGetVectorID(vector);

@@ -18,4 +18,7 @@ struct HostLayout {
 // Set for SUNDIALS' serial, OpenMP and MPI vectors, unless the user has overridden an operation.
 std::optional<HostLayout> host_layout(N_Vector vector);
 
+// True if the data may live on a device, so that N_VGetArrayPointer gives a stale copy of it or none.
+bool is_on_device(N_Vector vector);
+
 }  // namespace decstep

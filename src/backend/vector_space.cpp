@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "backend/direct/stock.hpp"
 #include "backend/error.hpp"
 #include "backend/simd.hpp"
 #include "backend/staging.hpp"
@@ -115,9 +116,15 @@ void VectorSpace::require_member(N_Vector vector, const char* name) const {
 }
 
 void VectorSpace::require_operator(SUNLinearSolver solver, SUNMatrix matrix) const {
-  // Under MPI a matrix may be one rank's block.
   SUNLinearSolver staged = staged_host_solver(solver);
-  if (staged != nullptr) solver = staged;
+  if (staged != nullptr) {
+    solver = staged;
+  } else if (is_on_device(pool_.model()) && stock_type(solver) != SUNMATRIX_CUSTOM) {
+    throw Error(ARK_ILL_INPUT,
+                "this linear solver reads host memory, but the vector is on a device; wrap the solver with "
+                "DeCStepStagedSolver");
+  }
+  // Under MPI a matrix may be one rank's block.
   if (!is_local_array() && staged == nullptr) return;
   const auto [rows, columns] = shape_of(matrix);
   const auto length = static_cast<sunindextype>(length_);
