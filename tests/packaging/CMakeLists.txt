@@ -14,9 +14,21 @@ endforeach()
 # Samples in the manual may use any of SUNDIALS' serial solvers.
 get_target_property(sundials_libraries decstep_sundials INTERFACE_LINK_LIBRARIES)
 decstep_link_flags(sundials_flags ${sundials_libraries})
-configure_file(settings.sh.in settings.sh @ONLY)
 
 set(tests install find_package pkg_config doc_samples fetch_content cpack)
+if(DECSTEP_HAVE_FORTRAN)
+  list(APPEND tests fortran_find_package fortran_twins)
+  get_target_property(fortran_libraries decstep_fortran_sundials INTERFACE_LINK_LIBRARIES)
+  decstep_link_flags(fortran_flags ${fortran_libraries})
+  find_path(DECSTEP_FORTRAN_EXAMPLES F2003_serial/ark_analytic_f2003.f90 NO_DEFAULT_PATH
+            HINTS "${SUNDIALS_DIR}/../../../examples/arkode"
+                  "${SUNDIALS_DIR}/../../../../share/doc/libsundials-dev/examples/arkode"
+            DOC "The folder of ARKODE's examples, for the SUNDIALS in use")
+  if(DECSTEP_FORTRAN_EXAMPLES)
+    list(APPEND tests fortran_arkode_examples)
+  endif()
+endif()
+configure_file(settings.sh.in settings.sh @ONLY)
 if(BUILD_SHARED_LIBS AND CMAKE_EXECUTABLE_FORMAT STREQUAL ELF)
   list(APPEND tests exports)
 endif()

@@ -52,10 +52,14 @@ test_find_package() { run_consumer_project build -DDeCStep_DIR="$prefix/$libdir/
 
 test_pkg_config() { run_consumer_by_pkg_config "$prefix/$libdir"; }
 
-test_exports() {
+list_declared_functions() {
   read_pkg_config "$prefix/$libdir"
   printf '#include "%s"\n' "$prefix/$includedir"/decstep/*.h | "$CC" -E -P "${cflags[@]}" -x c - | tr '\n' ' ' |
-    grep -oE 'visibility\("default"\)\)\)[^;(]*DeCStep\w+ *\(' | grep -oE 'DeCStep\w+' | sort -u >declared
+    grep -oE 'visibility\("default"\)\)\)[^;(]*DeCStep\w+ *\(' | grep -oE 'DeCStep\w+' | sort -u
+}
+
+test_exports() {
+  list_declared_functions >declared
   "$nm" -D --defined-only "$prefix/$libdir/libdecstep.so" | awk '{ print $3 }' | sort >exported
   diff declared exported || fail "Symbols marked < are declared but not exported, and those marked > the reverse."
 }
@@ -116,6 +120,9 @@ test_cpack() {
     done
   done
 }
+
+# shellcheck source=/dev/null
+source "$source_dir/tests/packaging/fortran.sh"
 
 rm -rf "${1:?}/${3:?}"
 mkdir "$1/$3"

@@ -1,0 +1,20 @@
+if(NOT DECSTEP_HAVE_FORTRAN)
+  return()
+endif()
+
+add_library(fortran_example_support STATIC support.F90)
+target_compile_definitions(fortran_example_support PRIVATE SUNDIALS_MAJOR=${SUNDIALS_VERSION_MAJOR})
+target_include_directories(fortran_example_support INTERFACE "${CMAKE_CURRENT_BINARY_DIR}")
+target_link_libraries(fortran_example_support PUBLIC DeCStep::fortran decstep_fortran_sundials decstep_warnings)
+
+set(examples robertson bouncing_ball)
+if(DECSTEP_HAVE_KLU AND TARGET SUNDIALS::fsunlinsolklu_mod)
+  list(APPEND examples allen_cahn_klu)
+endif()
+foreach(example IN LISTS examples)
+  add_executable(fortran_${example} ${example}.f90)
+  target_link_libraries(fortran_${example} PRIVATE fortran_example_support)
+  # Each checks its own result.
+  add_test(NAME fortran_example_${example} COMMAND fortran_${example})
+  set_tests_properties(fortran_example_${example} PROPERTIES LABELS fortran)
+endforeach()

@@ -1,0 +1,15 @@
+if(NOT DECSTEP_HAVE_FORTRAN)
+  return()
+endif()
+
+add_executable(decstep_fortran_tests api_test.f90 "${PROJECT_SOURCE_DIR}/examples/fortran/support.F90")
+target_compile_definitions(decstep_fortran_tests PRIVATE SUNDIALS_MAJOR=${SUNDIALS_VERSION_MAJOR})
+target_link_libraries(decstep_fortran_tests PRIVATE DeCStep::fortran decstep_fortran_sundials decstep_warnings)
+add_test(NAME fortran_api COMMAND decstep_fortran_tests)
+set_tests_properties(fortran_api PROPERTIES LABELS fortran)
+
+if(DECSTEP_BUILD_EXAMPLES AND DECSTEP_HAVE_KLU AND TARGET SUNDIALS::fsunlinsolklu_mod)
+  add_test(NAME fortran_klu COMMAND fortran_allen_cahn_klu fortran_klu.txt)
+  set_tests_properties(fortran_klu PROPERTIES LABELS fortran)
+  decstep_expect_common_answer(fortran_klu)
+endif()

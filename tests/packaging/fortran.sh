@@ -1,0 +1,60 @@
+# shellcheck shell=bash
+# shellcheck disable=SC2154  # check.sh sources this, after its settings.
+# The tests of the installed Fortran module.
+
+# Builds the given sources into `program`, by pkg-config.
+compile_fortran() {
+  local flags
+  read -ra flags <<<"$(PKG_CONFIG_PATH=$prefix/$libdir/pkgconfig pkg-config --cflags --libs decstep-fortran)"
+  "$FC" "$@" "${flags[@]}" "${fortran_flags[@]}" -o program
+}
+
+test_fortran_find_package() {
+  consumer=$source_dir/tests/packaging/fortran_consumer \
+    run_consumer_project build -DDeCStep_DIR="$prefix/$libdir/cmake/DeCStep"
+}
+
+# The program compiles only if the module has a twin of every function that the C headers declare.
+test_fortran_twins() {
+  list_declared_functions >declared
+  [[ -s declared ]] || fail "No function was found in the headers."
+  { sed 's/^/use fdecstep_mod, only: F/' declared && echo end; } >twins.f90
+  compile_fortran twins.f90
+  ./program
+}
+
+# Succeeds if the lines that hold only numbers match in the two files, to the given relative tolerance.
+same_tables() {
+  awk -v tolerance="$3" '
+    function abs(x) { return x < 0 ? -x : x }
+    !/^[-+0-9.E ]+$/ || !/[0-9]/ { next }
+    FNR == NR { expected[++rows] = $0; next }
+    { if (split(expected[++row], field) != NF) bad = 1
+      for (i = 1; i <= NF; ++i) if (abs($i - field[i]) > tolerance * (1 + abs(field[i]))) { bad = 1; print } }
+    END { exit bad || rows == 0 || row != rows }' "$1" "$2"
+}
+
+# Usage: run_arkode_example EXAMPLE TOLERANCE [modules that it needs]
+run_arkode_example() {
+  local example=$arkode_examples/$1 tolerance=$2 renames='s/farkode_arkstep_mod/fdecstep_mod/; s/FARKStep/FDeCStep/g'
+  shift 2
+  ((sundials_major < 7)) || renames+='; s/FARKode/FDeCStep/g'
+  echo "== $example"
+  sed "$renames" "$example.f90" >renamed.f90
+  compile_fortran -cpp "-D$index_macro" -ffree-line-length-none "$@" renamed.f90
+  ./program >output
+  same_tables "$example.out" output "$tolerance" || fail "It differs from what ARKODE prints: $(cat output)"
+}
+
+# The tolerances allow for the digits that each example prints, and for ARKODE's own error.
+test_fortran_arkode_examples() {
+  local custom=$arkode_examples/F2003_custom index_macro
+  read_pkg_config "$prefix/$libdir"
+  index_macro=$("$CC" -E -dM "${cflags[@]}" -include decstep/base.h -x c /dev/null | grep -oE 'SUNDIALS_INT(32|64)_T')
+  run_arkode_example F2003_serial/ark_analytic_f2003 1e-5
+  run_arkode_example F2003_custom/ark_analytic_complex_f2003 1e-2 "$custom/fnvector_complex_mod.f90"
+  run_arkode_example F2003_custom/ark_brusselator1D_f2003 1e-4 \
+    "$custom"/{fnvector,fsunmatrix,fsunlinsol}_fortran_mod.f90
+  # From SUNDIALS 7 on this one calls FARKode* on MRIStep's handle too, which no blind renaming can tell apart.
+  ((sundials_major >= 7)) || run_arkode_example F2003_serial/ark_kpr_mri_f2003 1e-5
+}
