@@ -47,8 +47,8 @@ Table make_table(const std::vector<ButcherStage>& stages, std::vector<double> Bu
 
 int DeCStepCreateButcherTables(void* mem, ARKodeButcherTable* Bi, ARKodeButcherTable* Be) {
   return guard(mem, __func__, [&](Integrator& it) {
-    output(Bi) = nullptr;
-    output(Be) = nullptr;
+    if (Bi == nullptr || Be == nullptr) throw Error(ARK_ILL_INPUT, "an output pointer is NULL");
+    *Bi = *Be = nullptr;
     require(Bi != Be, "Bi and Be point to the same variable");
     const MethodOptions& method = it.settings.method;
     const int order = fixed_order(method);
@@ -62,8 +62,7 @@ int DeCStepCreateButcherTables(void* mem, ARKodeButcherTable* Bi, ARKodeButcherT
 int DeCStepEvalStabilityFunction(void* mem, sunrealtype zi_re, sunrealtype zi_im, sunrealtype ze_re,
                                  sunrealtype ze_im, sunrealtype* R_re, sunrealtype* R_im) {
   return guard(mem, __func__, [&](Integrator& it) {
-    sunrealtype& real = output(R_re);
-    sunrealtype& imaginary = output(R_im);
+    if (R_re == nullptr || R_im == nullptr) throw Error(ARK_ILL_INPUT, "an output pointer is NULL");
     for (const double part : {zi_re, zi_im, ze_re, ze_im}) require_finite(part, "each part of zi and ze");
     const MethodOptions& method = it.settings.method;
     const int order = fixed_order(method);
@@ -71,7 +70,7 @@ int DeCStepEvalStabilityFunction(void* mem, sunrealtype zi_re, sunrealtype zi_im
         stability_function(*method.scheme, method.nodes, order, {zi_re, zi_im}, {ze_re, ze_im});
     require(std::isfinite(factor.real()) && std::isfinite(factor.imag()),
             "the stability function has a pole here, or overflows");
-    real = factor.real();
-    imaginary = factor.imag();
+    *R_re = factor.real();
+    *R_im = factor.imag();
   });
 }

@@ -3,20 +3,19 @@
 #include <decstep/decstep.h>
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <complex>
 #include <memory>
 #include <string>
 
-#include "problems/catalogue.hpp"
-#include "problems/matrices.hpp"
-#include "problems/runner.hpp"
+#include "paper/problems.hpp"
 #include "problems/sundials_version.hpp"
 
 namespace {
 
-using namespace decstep::problems;
+using namespace decstep::paper;
 using Complex = std::complex<double>;
 
 constexpr std::array<const char*, 6> kSchemes{"sDeC", "sDeCu", "sDeCdu", "bDeC", "bDeCu", "bDeCdu"};
@@ -135,8 +134,10 @@ State arkstep_step(Problem& problem, const Tables& tables) {
   const std::unique_ptr<void, void (*)(void*)> owner(
       ARKStepCreate(callbacks.explicit_rhs, callbacks.implicit_rhs, 0, workspace.vector(),
                     workspace.context()),
-      [](void* memory) { DECSTEP_ARKSTEP(Free)
-                         (&memory); });
+      [](void* memory) {
+        DECSTEP_ARKSTEP(Free)
+        (&memory);
+      });
   void* mem = owner.get();
   const double h = problem.traits().end_time;
   double t = 0;
@@ -228,5 +229,153 @@ TEST(Analysis, bad_arguments_are_refused) {
   EXPECT_TRUE(euler.said("pole"));
   EXPECT_EQ(DeCStepEvalStabilityFunction(nullptr, -1, 0, 0, 0, &part, &part), ARK_MEM_NULL);
 }
+
+// One run at a fixed step, with the paper's tolerance for Newton's method.
+Result solve(Problem& problem, const char* scheme, int order, double step, double sweep_tolerance = 0) {
+  Contender contender = Contender::decstep(scheme, order);
+  contender.sweep_tolerance = sweep_tolerance;
+  Result result = integrate(problem, contender, Settings(1e-12, step));
+  EXPECT_TRUE(result.finished()) << scheme << ' ' << order << ": " << result.message;
+  return result;
+}
+
+TEST(Paper, orders_3_4_7_and_8_hold_the_imaginary_axis_and_no_other) {
+  Mixed problem;
+  for (const char* name : kSchemes) {
+    for (int order = 2; order <= 9; ++order) {
+      const Scheme scheme(problem, name, order);
+      const bool holds = order == 3 || order == 4 || order == 7 || order == 8;
+      for (const double y : {0.5, 0.75, 1.0}) {
+        EXPECT_EQ(std::abs(scheme.factor(0, {0, y})) < 1, holds) << name << ' ' << order << " at " << y;
+      }
+    }
+  }
+}
+
+TEST(Paper, interpolation_shrinks_the_growth_in_the_left_half_plane) {
+  Mixed problem;
+  // R has no pole there, so its largest modulus is on the imaginary axis.
+  const auto peak = [&](const char* name, int order) {
+    const Scheme scheme(problem, name, order);
+    double largest = 0;
+    for (int k = 1; k <= 100; ++k) largest = std::max(largest, std::abs(scheme.factor({0, 0.05 * k})));
+    return largest;
+  };
+  for (int order = 3; order <= 9; ++order) {
+    EXPECT_LT(peak("sDeCu", order), peak("sDeC", order)) << order;
+    EXPECT_LT(peak("bDeCu", order), peak("bDeC", order)) << order;
+    EXPECT_GT(peak("sDeCu", order), 1) << order;
+  }
+}
+
+TEST(Paper, some_sdec_orders_are_unstable_far_out_on_the_negative_axis) {
+  Mixed problem;
+  const std::array<double, 11> original{-.50, .41, .69, -.72, -.91, .99, 1.08, -1.15, -1.13, 1.14, 1.04};
+  const std::array<double, 11> efficient{-.50, .10, .49, -.20, -.58, .32, .71, -.50, -.90, .72, 1.11};
+  for (int order = 2; order <= 12; ++order) {
+    const auto limit = [&](const char* name) { return Scheme(problem, name, order).factor(-1e30).real(); };
+    EXPECT_NEAR(limit("sDeC"), original.at(order - 2), 0.005) << order;
+    EXPECT_NEAR(limit("sDeCu"), efficient.at(order - 2), 0.005) << order;
+    for (const char* name : {"bDeC", "bDeCu"}) EXPECT_LE(std::abs(limit(name)), 0.5 + 1e-12) << name << order;
+  }
+  for (const int order : {8, 9}) {
+    const Scheme scheme(problem, "sDeC", order);
+    EXPECT_LT(std::abs(scheme.factor(-450)), 1);
+    EXPECT_GT(std::abs(scheme.factor(-600)), 1);
+  }
+}
+
+struct Convergence {
+  double order;
+  double error;  // At the shorter step,
+  long solves;   // and its work.
+
+  [[nodiscard]] double solves_for(double target) const {
+    return static_cast<double>(solves) * std::pow(error / target, 1 / order);
+  }
+};
+
+// The sDeC family is so accurate at high orders that shorter steps would leave only round-off.
+Convergence converge(const char* scheme, int order) {
+  Vibrating problem(10);
+  const double steps = order == 2 ? 1024 : scheme[0] == 's' && order >= 7 ? 64 : 256;
+  const double coarse = problem.error(solve(problem, scheme, order, 10 / steps).state);
+  const Result fine = solve(problem, scheme, order, 5 / steps);
+  const double error = problem.error(fine.state);
+  return {std::log2(coarse / error), error, fine.counts.solves};
+}
+
+TEST(Paper, each_scheme_has_its_order_and_interpolation_saves_solves) {
+  for (int order = 2; order <= 9; ++order) {
+    Convergence original{};
+    for (const std::string name : kSchemes) {
+      const Convergence measured = converge(name.c_str(), order);
+      EXPECT_GT(measured.order, order - 0.3) << name;
+      EXPECT_LT(measured.order, order + 1.3) << name;
+      if (name.back() != 'u') original = measured;
+      if (name.back() != 'u' || order == 2) continue;
+      const double ratio = measured.solves_for(original.error) / static_cast<double>(original.solves);
+      const bool big_intervals = name[0] == 'b';
+      EXPECT_EQ(measured.error < original.error, big_intervals) << name << ' ' << order;
+      // From order 7 the sDeC variants lose in error nearly all that they save in a step.
+      EXPECT_LT(ratio, big_intervals ? 0.75 : order < 7 ? 0.95 : 1.1) << name << ' ' << order;
+    }
+  }
+}
+
+TEST(Paper, adaptive_schemes_keep_their_error_at_any_step) {
+  constexpr double kTolerance = 1e-7;
+  Vibrating problem(10);
+  for (const char* name : {"sDeCu", "sDeCdu", "bDeCu", "bDeCdu"}) {
+    Result result;
+    for (const double steps : {64, 256, 1024}) {
+      result = solve(problem, name, 25, 10 / steps, kTolerance);
+      EXPECT_LT(problem.error(result.state), (name[0] == 's' ? 10 : 100) * kTolerance) << name << steps;
+    }
+    EXPECT_LT(result.counts.sweeps, 6 * result.counts.steps) << name;
+  }
+}
+
+TEST(Paper, sdec_captures_van_der_pol_at_longer_steps_than_bdec) {
+  const auto problem = make_van_der_pol();
+  const State reference = integrate(*problem, reference_contender(*problem), Settings(1e-10)).state;
+  const auto error = [&](const char* name, int order, double steps, double sweep_tolerance = 0) {
+    return relative_error(solve(*problem, name, order, 20 / steps, sweep_tolerance).state, reference);
+  };
+  for (const char* name : kSchemes) {
+    EXPECT_EQ(error(name, 5, 150) < 0.1, name[0] == 's') << name;
+    EXPECT_LT(error(name, 5, 300), 0.1) << name;
+  }
+  for (const char* name : {"sDeCu", "sDeCdu"}) EXPECT_LT(error(name, 25, 30, 1e-6), 1e-3) << name;
+  for (const char* name : {"bDeCu", "bDeCdu"}) EXPECT_GT(error(name, 25, 150, 1e-6), 0.1) << name;
+}
+
+#ifdef DECSTEP_HAVE_KLU
+template <int Order>
+void expect_order_in_space_and_time() {
+  AdvectionDiffusion<Order> coarse(30);
+  AdvectionDiffusion<Order> fine(60);
+  for (const char* name : kSchemes) {
+    const double ratio = coarse.error(solve(coarse, name, Order, coarse.cfl_step()).state) /
+                         fine.error(solve(fine, name, Order, fine.cfl_step()).state);
+    EXPECT_NEAR(std::log2(ratio), Order, 0.2) << name;
+  }
+}
+
+TEST(Paper, advection_diffusion_has_orders_5_and_8) {
+  expect_order_in_space_and_time<5>();
+  expect_order_in_space_and_time<8>();
+}
+
+TEST(Paper, adaptivity_saves_sweeps_on_allen_cahn) {
+  constexpr Grid kGrid{24, 12};
+  AllenCahn<5> problem(kGrid);
+  const Result adaptive = solve(problem, "sDeCu", 5, 0.022, 1e-3);
+  // The same problem from stencils written out by hand.
+  const Result fixed = solve(*make_allen_cahn(kGrid.nx, kGrid.ny, Solver::kKlu), "sDeC", 5, 0.022);
+  EXPECT_LT(relative_error(adaptive.state, fixed.state), 1e-3);
+  EXPECT_LT(adaptive.counts.sweeps, 0.8 * static_cast<double>(fixed.counts.sweeps));
+}
+#endif
 
 }  // namespace

@@ -1,0 +1,1 @@
+"""Draws what paper_experiments measured."""
