@@ -51,6 +51,8 @@ struct RadauScheme {
   // The same collocation node by node, for a solver that needs one equation per node.
   SweepMatrices triangular;
 
+  // The node nearest to the middle of the step.
+  [[nodiscard]] int middle() const { return (count - 1) / 2; }
   [[nodiscard]] int order() const { return 2 * count - 1; }
 };
 

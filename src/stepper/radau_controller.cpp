@@ -4,6 +4,7 @@
 
 #include "backend/simd.hpp"
 #include "stepper/knob.hpp"
+#include "stepper/rough_math.hpp"
 
 namespace decstep {
 
@@ -18,7 +19,7 @@ double RadauController::allowance(int nodes, double state_size) {
   KNOB(POWER, 0.5);
   KNOB(DENSE, 30);
   KNOB(ALLOW, 1);
-  return std::min(ALLOW * std::pow(std::max(state_size, 1.0), POWER * (nodes - 1) / (2 * nodes)), DENSE);
+  return std::min(ALLOW * rough_pow(std::max(state_size, 1.0), POWER * (nodes - 1) / (2 * nodes)), DENSE);
 }
 
 void RadauController::limit_nodes(int least, int most) {
@@ -65,7 +66,7 @@ void RadauController::watch_jacobian(const RadauReport& report, double /*target*
   if (convergence.rate == 0 || costs.setup == 0 || problem_.linear) return;
   if (fresh_rate_ == 0) fresh_rate_ = std::min(convergence.rate, 0.3);
   if (convergence.rate <= fresh_rate_) return;
-  const double share = 1 - std::log(std::min(convergence.rate, 1.0)) / std::log(std::max(fresh_rate_, 0.03));
+  const double share = 1 - rough_log2(std::min(convergence.rate, 1.0)) / rough_log2(std::max(fresh_rate_, 0.03));
   const double waste = std::max(share, 0.0) * (convergence.sweeps - 1) * sweep_cost(nodes_, costs);
   wasted_ += waste;
   stale_jacobian_ = WASTE * (wasted_ + waste) > costs.jacobian + costs.setup || convergence.rate > 0.5;
@@ -101,15 +102,15 @@ RadauController::Option RadauController::weigh(int nodes, const RadauReport& rep
   const double error = next_term * scheme.slope_error / allowance(nodes, report.state_size);
   const double ratio = std::min(StepController::ideal_ratio(error, nodes + 1), most);
   const double first = report.convergence.first_update * (next_term * scheme.extrapolation_error) /
-                       (term * now.extrapolation_error) * std::pow(ratio, nodes + 1);
+                       (term * now.extrapolation_error) * rough_pow(ratio, nodes + 1);
   const double rate =
-      std::clamp(std::min(rate_ * std::pow(ratio, RPOW),
+      std::clamp(std::min(rate_ * rough_pow(ratio, RPOW),
                           std::max(rate_, now.stiff_rate) * scheme.stiff_rate / now.stiff_rate),
                  1e-3, 0.7);
-  const double sweeps = std::max(1.0, std::log(target / std::max(first, 1e-10)) / std::log(rate)) + 0.5;
+  const double sweeps = std::max(1.0, rough_log2(target / std::max(first, 1e-10)) / rough_log2(rate)) + 0.5;
   const double work = (sweeps + OVER) * sweep_cost(nodes, costs) +
                       std::min(costs.setup + costs.jacobian, sweep_cost(nodes, costs));
-  return {ratio, work / ratio * std::pow(BIAS, nodes_ - nodes)};
+  return {ratio, work / ratio * rough_pow(BIAS, nodes_ - nodes)};
 }
 
 double RadauController::after_acceptance(const RadauReport& report, double error, double target,

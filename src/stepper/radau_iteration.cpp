@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "stepper/knob.hpp"
+#include "stepper/rough_math.hpp"
 
 namespace decstep {
 namespace {
@@ -13,11 +14,6 @@ constexpr int kFixedStepSweeps = 100;
 constexpr long kTrustedSteps = 10;
 
 }  // namespace
-
-double RadauIteration::target() const {
-  KNOB(KAPPA, 1);
-  return std::max(KAPPA * system_.options.nonlinear.coefficient, system_.weights.noise());
-}
 
 void RadauIteration::forget() {
   rate_ = 0.3;
@@ -46,8 +42,8 @@ bool RadauIteration::is_round_off(double size, const RadauScheme& scheme, const 
 }
 
 Convergence RadauIteration::run(RadauSweep& sweeper, const Step& step, const RadauScheme& scheme,
-                                const Vectors& z) {
-  KNOB(EXTRA, 6);
+                                const Vectors& z, double goal) {
+  KNOB(GIVEUP, 10); KNOB(EXTRA, 6);
   KNOB(FLOOR, 0.2);
   KNOB(KRYLOV, 0.1);
   KNOB(KFLOOR, 0.5);
@@ -55,7 +51,6 @@ Convergence RadauIteration::run(RadauSweep& sweeper, const Step& step, const Rad
   // Each sweep gains one order, and at a fixed step the order is promised whatever the tolerance.
   const int least = step.fixed ? scheme.order() + (step.last == nullptr ? 1 : 0) : 1;
   const int most = step.fixed ? kFixedStepSweeps : scheme.count + static_cast<int>(EXTRA);
-  const double goal = target();
   Convergence result;
   double rate = std::max(rate_, FLOOR);
   double expected = step.fixed ? 0 : first_update_;
@@ -83,7 +78,7 @@ Convergence RadauIteration::run(RadauSweep& sweeper, const Step& step, const Rad
     const bool hopeless =
         sweep >= most || (sweep == 2 && rate > EARLY && !step.fixed) ||
         (sweep > (step.fixed ? least + 2 : 2) &&
-         (rate > kSlowestRate || result.remaining * std::pow(bounded, most - sweep) > 10 * goal));
+         (rate > kSlowestRate || result.remaining * rough_pow(bounded, most - sweep) > GIVEUP * goal));
     const bool at_noise = size <= system_.weights.noise() / 4;
     if (at_noise || (result.remaining <= goal && sweep >= least && (!step.fixed || rate <= 1 || hopeless)) ||
         (hopeless && is_round_off(size, scheme, z))) {

@@ -17,9 +17,8 @@ class RadauIteration {
  public:
   explicit RadauIteration(System& system) : system_(system) {}
 
-  Convergence run(RadauSweep& sweeper, const Step& step, const RadauScheme& scheme, const Vectors& z);
-  // The iteration error at which the sweeps stop.
-  [[nodiscard]] double target() const;
+  // `goal` is the iteration error at which the sweeps stop.
+  Convergence run(RadauSweep& sweeper, const Step& step, const RadauScheme& scheme, const Vectors& z, double goal);
   void forget();
 
  private:

@@ -20,7 +20,8 @@ class RadauStepper final : public Stepper {
         max_nodes_(method.max_nodes),
         by_nodes_(system.has_implicit() && system.options.nonlinear.solver != nullptr),
         solver_(make_shifted_solver(system, 1)),
-        sweeper_(by_nodes_ ? make_triangular_sweep(system, *solver_) : make_batch_sweep(system, *solver_)),
+        algebra_(make_radau_algebra(system)),
+        sweeper_(make_sweeper()),
         iteration_(system),
         controller_(problem()) {}
 
@@ -67,7 +68,11 @@ class RadauStepper final : public Stepper {
     const double allowance = RadauController::allowance(scheme.count, report_.state_size);
     attempt.estimate_scale = 1 / allowance;
     if (follows_on(step)) {
-      measure_slope_jump(step, scheme, next, estimate);
+      // The jump needs no evaluation and no solve. Left unfiltered, it also bounds the error between the nodes in
+      // stiff modes, whose error at the nodes is far smaller.
+      const auto [jump, leading] = algebra_->slope_jump(*step.last, next, estimate);
+      report_.estimate = jump;
+      report_.leading = leading;
     } else if (!step.fixed) {
       attempt.setback = measure_defect(step, scheme, next, 0.1 * allowance, estimate);
     } else {
@@ -87,7 +92,8 @@ class RadauStepper final : public Stepper {
   }
 
   double accept(const Step& step, const Attempt& attempt, const StepBounds& bounds) override {
-    return controller_.after_acceptance(report_, attempt.error, iteration_.target(), solver_->costs(),
+    last_term_ = report_.estimate / radau_scheme(controller_.nodes()).slope_error;
+    return controller_.after_acceptance(report_, attempt.error, target(radau_scheme(controller_.nodes())), solver_->costs(),
                                         step.fixed ? StepBounds{report_.h, report_.h} : bounds);
   }
 
@@ -102,6 +108,41 @@ class RadauStepper final : public Stepper {
   }
 
  private:
+  std::unique_ptr<RadauSweep> make_sweeper() {
+    KNOB(XP, 2);
+    if (by_nodes_) return make_triangular_sweep(system_, *solver_);
+    if (XP && !system_.has_implicit() && system_.mass() == nullptr) return make_explicit_sweep(system_);
+    return make_batch_sweep(system_, *solver_, *algebra_);
+  }
+
+  double target(const RadauScheme& scheme) const {
+    KNOB(KAPPA, 1); KNOB(NOISE, 8);
+    const double allowance = RadauController::allowance(scheme.count, system_.weights.state_size);
+    const double part = std::min(KAPPA, NOISE * allowance / (scheme.count * scheme.count));
+    return std::max(part * system_.options.nonlinear.coefficient, system_.weights.noise());
+  }
+  double last_term_ = 0;
+  bool experiment(const Step& step, Polynomial& next) const {
+    KNOB(TRUNC, 0);
+    if (!TRUNC) return false;
+    const Nodes& old = *step.last->nodes; const int M = old.count; const double r = step.h / step.last->h;
+    double best = last_term_ * old.error_shape(1 + r); int degree = M;
+    for (int k = M; k >= 2; --k) {
+      NodeValues w{}; double om = 1;
+      for (int l = M - k; l <= M; ++l) { w[l] = 1; for (int j = M - k; j <= M; ++j) if (j != l) w[l] /= old.c[l] - old.c[j]; if (l > M - k) om *= 1 + r - old.c[l]; }
+      system_.space.combine({1, M, &w[1], 0, step.last->z.data(), &system_.scratch[0]});
+      const double t = TRUNC * om * system_.norm(system_.scratch[0]);
+      if (t < best) best = t, degree = k - 1;
+    }
+    std::array<NodeValues, 8> w{};
+    for (int m = 0; m < next.nodes->count; ++m) {
+      const double x = 1 + r * next.nodes->c[m + 1];
+      for (int l = M - degree; l <= M; ++l) { w[m][l] = 1; for (int j = M - degree; j <= M; ++j) if (j != l) w[m][l] *= (x - old.c[j]) / (old.c[l] - old.c[j]); }
+      w[m][M] -= 1;
+    }
+    system_.space.combine({next.nodes->count, M, &w[0][1], 14, step.last->z.data(), next.z.data()});
+    return true;
+  }
   [[nodiscard]] RadauProblem problem() const {
     return {system_.space.length(), system_.options.problem.linearity == Linearity::constant,
             system_.has_explicit()};
@@ -125,7 +166,7 @@ class RadauStepper final : public Stepper {
     const VectorSpace& space = system_.space;
     const Nodes& set = *next.nodes;
     if (extrapolate && is_within_reach(step)) {
-      step.last->resample(space, 1, step.h / step.last->h, next);
+      if (!experiment(step, next)) algebra_->extrapolate(*step.last, next);
     } else {
       space.zero(set.count, next.z.data());
     }
@@ -141,7 +182,7 @@ class RadauStepper final : public Stepper {
   void converge(RadauSweep& sweeper, const Step& step, const RadauScheme& scheme, const Polynomial& next,
                 const Linearisation& how) {
     sweeper.start(step, scheme, next.z, how);
-    report_.convergence = iteration_.run(sweeper, step, scheme, next.z);
+    report_.convergence = iteration_.run(sweeper, step, scheme, next.z, target(scheme));
     if (report_.convergence.setback && !by_nodes_) ++system_.counters.nonlinear_failures;
   }
 
@@ -159,33 +200,6 @@ class RadauStepper final : public Stepper {
     last_resort_->reserve(scheme.count);
     predict(step, next, false);
     converge(*last_resort_, step, scheme, next, how);
-  }
-
-  // estimate = g h (p′_last(1) − p′(0)). It needs no evaluation and no solve. Left unfiltered, it also bounds
-  // the error between the nodes in stiff modes, whose error at the nodes is far smaller.
-  void measure_slope_jump(const Step& step, const RadauScheme& scheme, const Polynomial& next,
-                          const Vector& estimate) {
-    const RadauScheme& last = radau_scheme(step.last->nodes->count);
-    std::array<Vector, kMaxColumns> terms;
-    std::array<std::array<double, kMaxColumns>, 2> weights;
-    const double stretch = scheme.shift * step.h / step.last->h;
-    for (int l = 0; l < scheme.count; ++l) {
-      terms[l] = next.z[l];
-      weights[0][l] = -scheme.shift * scheme.start_slope[l];
-      weights[1][l] = scheme.nodes->barycentric[l + 1];
-    }
-    for (int l = 0; l < last.count; ++l) {
-      terms[scheme.count + l] = step.last->z[l];
-      weights[0][scheme.count + l] = stretch * last.slopes(last.count - 1, l);
-      weights[1][scheme.count + l] = 0;
-    }
-    const std::array<Vector, 2> out{estimate, system_.scratch[0]};
-    const VectorSpace& space = system_.space;
-    space.combine({2, scheme.count + last.count, weights[0].data(), kMaxColumns, terms.data(), out.data()});
-    const auto [jump, leading] =
-        space.norms({out.data(), 1, system_.weights.error}, {&out[1], 1, system_.weights.error});
-    report_.estimate = jump;
-    report_.leading = leading;
   }
 
   // The same estimate with no step before. The defect between two nodes sees stiff modes; the one at the
@@ -218,6 +232,7 @@ class RadauStepper final : public Stepper {
   int least_nodes_ = kMinRadauNodes;
   int most_nodes_ = kMinRadauNodes;
   std::unique_ptr<ShiftedSolver> solver_;
+  std::unique_ptr<RadauAlgebra> algebra_;
   std::unique_ptr<RadauSweep> sweeper_;
   std::unique_ptr<RadauSweep> last_resort_;
   RadauIteration iteration_;

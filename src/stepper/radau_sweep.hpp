@@ -1,10 +1,9 @@
-// Two ways to sweep towards the Radau IIA collocation solution.
+// The ways to sweep towards the Radau IIA collocation solution.
 #pragma once
 
 #include <memory>
 
-#include "scheme/radau.hpp"
-#include "stepper/stepper.hpp"
+#include "stepper/radau_algebra.hpp"
 
 namespace decstep {
 
@@ -38,7 +37,9 @@ class RadauSweep {
 };
 
 // One Newton step on all nodes at once, in two batches of independent solves.
-std::unique_ptr<RadauSweep> make_batch_sweep(System& system, ShiftedSolver& solver);
+std::unique_ptr<RadauSweep> make_batch_sweep(System& system, ShiftedSolver& solver, const RadauAlgebra& algebra);
+// With neither an implicit part nor a mass matrix.
+std::unique_ptr<RadauSweep> make_explicit_sweep(System& system);
 // Node by node, each equation solved in full: for a user's nonlinear solver, and as the last resort at a
 // fixed step.
 std::unique_ptr<RadauSweep> make_triangular_sweep(System& system, ShiftedSolver& solver);

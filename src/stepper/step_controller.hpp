@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include "stepper/knob.hpp"
+#include "stepper/rough_math.hpp"
 
 namespace decstep {
 
@@ -12,7 +13,7 @@ class StepController {
   // For an error that goes as h^order: the ratio to the next step that would just pass, with a margin.
   static double ideal_ratio(double error, int order) {
     KNOB(SAFETY, 0.8);
-    return SAFETY * std::pow(std::max(error, kLeastError), -1.0 / order);
+    return SAFETY * rough_pow(std::max(error, kLeastError), -1.0 / order);
   }
 
   // Also follows the trend in the error constant where that is rising (Gustafsson), which saves rejections.

@@ -1,0 +1,125 @@
+#include "stepper/radau_algebra.hpp"
+
+#include "solver/mass_matrix.hpp"
+
+namespace decstep {
+namespace {
+
+constexpr int kStride = RadauMatrix::kStride;
+
+class GeneralAlgebra final : public RadauAlgebra {
+ public:
+  explicit GeneralAlgebra(System& system) : system_(system), space_(system.space), mass_(system.mass()) {}
+
+  void extrapolate(const Polynomial& last, Polynomial& next) const override {
+    last.resample(space_, 1, next.h / last.h, next);
+  }
+
+  Setback form_residuals(const SweepVectors& v) const override {
+    const RadauScheme& scheme = *v.scheme;
+    const int count = scheme.count;
+    const Vector* rhs = v.imex ? v.updates : v.rhs;
+    if (v.imex) space_.add(count, v.rhs, 1, v.residuals, rhs);
+    if (mass_ != nullptr) {
+      if (const Setback setback = subtract_inertia(v, rhs)) return setback;
+      rhs = v.updates;
+    }
+    std::array<Vector, kMaxColumns> terms;
+    std::array<std::array<double, kMaxColumns>, kMaxRadauNodes> weights;
+    for (int l = 0; l < count; ++l) {
+      terms[l] = rhs[l];
+      terms[count + l] = v.z[l];
+      for (int k = 0; k < count; ++k) {
+        weights[k][l] = v.step->h * scheme.on_rhs(k, l);
+        weights[k][count + l] = -scheme.on_nodes(k, l);
+      }
+    }
+    space_.combine({count, mass_ != nullptr ? count : 2 * count, weights[0].data(), kMaxColumns, terms.data(), v.residuals});
+    return {};
+  }
+
+  Setback couple(const SweepVectors& v) const override {
+    const int half = v.scheme->first_half;
+    const int rest = v.scheme->count - half;
+    const double* weights = &v.scheme->coupling(half, 0);
+    if (mass_ == nullptr) {
+      space_.combine({rest, half, weights, kStride, v.updates, v.residuals + half, v.residuals + half});
+      return {};
+    }
+    // R += M L W, with the M that the solver has.
+    space_.combine({rest, half, weights, kStride, v.updates, v.updates + half});
+    const Vector& product = system_.scratch[0];
+    const double t = v.step->time(v.scheme->nodes->c[v.scheme->middle() + 1]);
+    for (int k = half; k < half + rest; ++k) {
+      if (const Setback setback = mass_->multiply(t, v.updates[k], product)) return setback;
+      space_.add(v.residuals[k], 1, product, v.residuals[k]);
+    }
+    return {};
+  }
+
+  [[nodiscard]] NormPair update(const SweepVectors& v, double deduction) const override {
+    const int count = v.scheme->count;
+    const RadauMatrix& rotation = v.scheme->rotation;
+    space_.combine({count, count, &rotation(0, 0), kStride, v.updates, v.z, v.z});
+    const auto [update, residual] =
+        space_.norms({v.updates, count, system_.weights.error}, {v.residuals, count, system_.weights.residual});
+    if (deduction != 0) {
+      space_.add(count, v.updates, -1, v.residuals, v.updates);
+      RadauMatrix weights;
+      for (int m = 0; m < count; ++m) {
+        for (int l = 0; l < count; ++l) weights(m, l) = deduction * rotation(m, l);
+      }
+      space_.combine({count, count, &weights(0, 0), kStride, v.updates, v.rhs, v.rhs});
+    }
+    space_.add_to_each(count, v.step->y, 1, v.z, v.updates);
+    return {update, residual};
+  }
+
+  [[nodiscard]] NormPair slope_jump(const Polynomial& last, const Polynomial& next, const Vector& jump) const override {
+    const RadauScheme& before = radau_scheme(last.nodes->count);
+    const RadauScheme& scheme = radau_scheme(next.nodes->count);
+    std::array<Vector, kMaxColumns> terms;
+    std::array<std::array<double, kMaxColumns>, 2> weights{};
+    for (int l = 0; l < scheme.count; ++l) {
+      terms[l] = next.z[l];
+      weights[0][l] = -scheme.shift * scheme.start_slope[l];
+      weights[1][l] = scheme.nodes->barycentric[l + 1];
+    }
+    for (int l = 0; l < before.count; ++l) {
+      terms[scheme.count + l] = last.z[l];
+      weights[0][scheme.count + l] = scheme.shift * next.h / last.h * before.slopes(before.count - 1, l);
+    }
+    const std::array<Vector, 2> out{jump, system_.scratch[0]};
+    space_.combine({2, scheme.count + before.count, weights[0].data(), kMaxColumns, terms.data(), out.data()});
+    const auto [size, leading] = space_.norms({out.data(), 1, system_.weights.error}, {&out[1], 1, system_.weights.error});
+    return {size, leading};
+  }
+
+ private:
+  // With a mass matrix the residual is h A (F − M p′), with no term in Z. Puts F − M p′ in W.
+  Setback subtract_inertia(const SweepVectors& v, const Vector* rhs) const {
+    const RadauScheme& scheme = *v.scheme;
+    space_.combine({scheme.count, scheme.count, &scheme.slopes(0, 0), kStride, v.z, v.residuals});
+    const Vector& product = system_.scratch[0];
+    for (int m = 0; m < scheme.count; ++m) {
+      if (const Setback setback = mass_->multiply(v.step->time(scheme.nodes->c[m + 1]), v.residuals[m], product)) {
+        return setback;
+      }
+      space_.add(rhs[m], -1 / v.step->h, product, v.updates[m]);
+    }
+    return {};
+  }
+
+  System& system_;
+  const VectorSpace& space_;
+  MassMatrix* mass_;
+};
+
+}  // namespace
+
+std::unique_ptr<RadauAlgebra> make_radau_algebra(System& system) {
+  if (auto fused = make_fused_algebra(system)) return fused;
+  return std::make_unique<GeneralAlgebra>(system);
+}
+
+}  // namespace decstep
