@@ -1,5 +1,6 @@
 #include "scheme/radau.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 namespace decstep {
@@ -40,6 +41,30 @@ void fill_sweep(const RadauTable& table, RadauScheme& scheme) {
   }
 }
 
+// The value at node j of the correction that is 1 at node l and 0 at the other nodes before m, node 0 among
+// them.
+double continued(const Nodes& set, int m, int l, int j) {
+  if (j < m) return j == l ? 1 : 0;
+  const int first = std::max(m - 3, 0);
+  double value = l >= first ? 1 : 0;
+  for (int i = first; i < m; ++i) {
+    if (i != l) value *= (set.c[j] - set.c[i]) / (set.c[l] - set.c[i]);
+  }
+  return value;
+}
+
+void fill_explicit_sweep(RadauScheme& scheme) {
+  const Nodes& set = *scheme.nodes;
+  for (int m = 1; m <= set.count; ++m) {
+    scheme.explicit_start(m - 1, m - 1) = 1;
+    for (int l = 1; l < m; ++l) {
+      double& weight = scheme.explicit_part(m - 1, l - 1);
+      for (int j = 1; j <= set.count; ++j) weight += set.quadrature(m, j) * continued(set, m, l, j);
+      for (int k = 0; k < set.count; ++k) scheme.explicit_start(m - 1, k) -= weight * scheme.slopes(l - 1, k);
+    }
+  }
+}
+
 RadauScheme build(int count) {
   const RadauTable& table = kTables[count - kMinRadauNodes];
   const Nodes& set = nodes(NodeKind::radau, count);
@@ -50,10 +75,11 @@ RadauScheme build(int count) {
   scheme.shift = table.halves[0];
   scheme.stiff_rate = table.stiff_rate;
   const double at_start = std::abs(set.error_shape(0, 1));
-  scheme.slope_error = scheme.shift * (count + 1) * at_start;
+  scheme.log_slope_error = std::log2(scheme.shift * (count + 1) * at_start);
+  scheme.log_stiff_rate = std::log2(table.stiff_rate);
   scheme.probe = (set.c[scheme.first_half] + set.c[scheme.first_half + 1]) / 2;
   scheme.probe_scale = at_start * scheme.probe / std::abs(set.error_shape(scheme.probe));
-  scheme.extrapolation_error = set.error_shape(2);
+  scheme.log_extrapolation_error = std::log2(set.error_shape(2));
   fill_sweep(table, scheme);
   const NodeValues start_slope = set.basis(0, 1);
   for (int m = 0; m < count; ++m) {
@@ -64,6 +90,7 @@ RadauScheme build(int count) {
       scheme.triangular.implicit_part(m + 1, l + 1) = table.triangle[m * count + l];
     }
   }
+  fill_explicit_sweep(scheme);
   return scheme;
 }
 

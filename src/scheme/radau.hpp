@@ -29,10 +29,11 @@ class RadauMatrix {
 
 struct RadauScheme {
   const Nodes* nodes = nullptr;
-  int count = 0;           // M
-  int first_half = 0;      // The number of solves in the first batch.
-  double shift = 0;        // g
-  double stiff_rate = 0;   // The slowest contraction on the negative real axis.
+  int count = 0;          // M
+  int first_half = 0;     // The number of solves in the first batch.
+  double shift = 0;       // g
+  double stiff_rate = 0;  // The slowest contraction on the negative real axis.
+  double log_stiff_rate = 0;
   RadauMatrix rotation;    // P
   RadauMatrix on_rhs;      // A
   RadauMatrix on_nodes;    // B
@@ -40,13 +41,19 @@ struct RadauScheme {
   RadauMatrix slopes;      // Q⁻¹: h p′(cₘ) from Z.
   RadauRow start_slope{};  // h p′(0) from Z.
 
-  // For p with leading error term d · ω, d = h^(M+1) y^(M+1) / (M+1)!, the size over d of …
-  double slope_error = 0;          // g h (p′ − y′)(0), which is the error estimate.
-  double extrapolation_error = 0;  // p(2) − y(2), which the first sweep of the next step has to remove.
+  // For a solution with Taylor term d = h^(M+1) y^(M+1) / (M+1)!, the base 2 logarithm of the size over d of
+  // …
+  double log_slope_error = 0;          // g h (p′ − y′)(0), which is the error estimate.
+  double log_extrapolation_error = 0;  // p(2) − y(2), which the first sweep of the next step has to remove.
 
   // A point between two middle nodes, and the size of the defect p′ − f(p) at 0 over its size there.
   double probe = 0;
   double probe_scale = 0;
+
+  // For explicit runs. E integrates the corrections at earlier nodes, continued by a parabola through the
+  // last three.
+  RadauMatrix explicit_part;   // E
+  RadauMatrix explicit_start;  // I − E Q⁻¹
 
   // The same collocation node by node, for a solver that needs one equation per node.
   SweepMatrices triangular;

@@ -19,8 +19,9 @@ class BatchSweep final : public RadauSweep {
         algebra_(algebra),
         implicit_(system.has_implicit()),
         explicit_(system.has_explicit()),
-        deducible_(implicit_ && system.options.problem.linearity == Linearity::constant && solver.is_direct() &&
-                   system.mass() == nullptr && system.options.problem.stage_hook == nullptr),
+        deducible_(implicit_ && system.options.problem.linearity == Linearity::constant &&
+                   solver.is_direct() && system.mass() == nullptr &&
+                   system.options.problem.stage_hook == nullptr),
         rhs_(system.space.pool()),
         updates_(system.space.pool()),
         residuals_(system.space.pool()) {}
@@ -29,8 +30,10 @@ class BatchSweep final : public RadauSweep {
     for (Vectors* vectors : {&rhs_, &updates_, &residuals_}) vectors->reserve(nodes);
   }
 
-  void start(const Step& step, const RadauScheme& scheme, const Vectors& z, const Linearisation& how) override {
-    vectors_ = {&scheme, &step, z.data(), rhs_.data(), updates_.data(), residuals_.data(), implicit_ && explicit_};
+  void start(const Step& step, const RadauScheme& scheme, const Vectors& z,
+             const Linearisation& how) override {
+    vectors_ = {
+        &scheme, &step, z.data(), rhs_.data(), updates_.data(), residuals_.data(), implicit_ && explicit_};
     count_ = scheme.count;
     how_ = how;
     sweeps_ = 0;
@@ -54,14 +57,17 @@ class BatchSweep final : public RadauSweep {
     const Solved first = solver_.solve(how_.shift, half, residuals_.data(), updates_.data(), tolerance);
     if (first.setback) return {first.setback};
     if (const Setback setback = algebra_.couple(vectors_)) return {setback};
-    const Solved second = solver_.solve(how_.shift, count_ - half, &residuals_[half], &updates_[half], tolerance);
+    const Solved second =
+        solver_.solve(how_.shift, count_ - half, &residuals_[half], &updates_[half], tolerance);
     if (second.setback) return {second.setback};
 
-    // P is orthogonal, so W has the norm of the update. A linear S needs no new evaluation: the solves already
-    // gave J W = (W − R) / shift.
+    // P is orthogonal, so W has the norm of the update. A linear S needs no new evaluation: the solves
+    // already gave J W = (W − R) / shift.
     const auto [update, residual] = algebra_.update(vectors_, deducing_ ? 1 / how_.shift : 0);
     return {{}, update, implicit_ ? residual : 0, std::max(first.residual, second.residual)};
   }
+
+  [[nodiscard]] const Vector* spare() const override { return updates_.data(); }
 
   bool audit() override {
     const int last = count_ - 1;
@@ -101,7 +107,8 @@ class BatchSweep final : public RadauSweep {
 
   Setback evaluate_in_parallel(int implicit_nodes) const {
     std::array<Setback, kMaxRadauNodes> setbacks;
-    for_each_task(system_.options.problem.threads, count_, [&](int m) { setbacks[m] = evaluate_node(m, m < implicit_nodes); });
+    for_each_task(system_.options.problem.threads, count_,
+                  [&](int m) { setbacks[m] = evaluate_node(m, m < implicit_nodes); });
     return first_of(setbacks);
   }
 
@@ -110,11 +117,12 @@ class BatchSweep final : public RadauSweep {
     if (with_implicit) {
       if (const Setback setback = system_.implicit_rhs(times_[m], state(m), rhs_[m])) return setback;
     }
-    return explicit_ ? system_.explicit_rhs(times_[m], state(m), implicit_ ? residuals_[m] : rhs_[m]) : Setback{};
+    return explicit_ ? system_.explicit_rhs(times_[m], state(m), implicit_ ? residuals_[m] : rhs_[m])
+                     : Setback{};
   }
 
-  // A wrong Jacobian, or an fi that is not linear after all, would make the sweeps converge to a wrong answer.
-  // So the first deduction, which is the largest, is checked at the last node.
+  // A wrong Jacobian, or an fi that is not linear after all, would make the sweeps converge to a wrong
+  // answer. So the first deduction, which is the largest, is checked at the last node.
   Setback check_deduction() {
     const int last = count_ - 1;
     const Vector& evaluated = residuals_[last];
@@ -145,7 +153,8 @@ class BatchSweep final : public RadauSweep {
 
 }  // namespace
 
-std::unique_ptr<RadauSweep> make_batch_sweep(System& system, ShiftedSolver& solver, const RadauAlgebra& algebra) {
+std::unique_ptr<RadauSweep> make_batch_sweep(System& system, ShiftedSolver& solver,
+                                             const RadauAlgebra& algebra) {
   return std::make_unique<BatchSweep>(system, solver, algebra);
 }
 

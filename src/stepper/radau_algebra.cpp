@@ -11,8 +11,13 @@ class GeneralAlgebra final : public RadauAlgebra {
  public:
   explicit GeneralAlgebra(System& system) : system_(system), space_(system.space), mass_(system.mass()) {}
 
-  void extrapolate(const Polynomial& last, Polynomial& next) const override {
-    last.resample(space_, 1, next.h / last.h, next);
+  void resample(const Resampling& r) const override {
+    std::array<NodeValues, kMaxRadauNodes> weights;
+    for (int m = 0; m < r.to->count; ++m) {
+      weights[m] = r.from->basis((r.beyond ? 1 : 0) + r.length * r.to->c[m + 1]);
+      if (r.beyond) weights[m][r.from->count] -= 1;
+    }
+    space_.combine({r.to->count, r.from->count, &weights[0][1], kMaxNodes + 1, r.z, r.out});
   }
 
   Setback form_residuals(const SweepVectors& v) const override {
@@ -34,7 +39,8 @@ class GeneralAlgebra final : public RadauAlgebra {
         weights[k][count + l] = -scheme.on_nodes(k, l);
       }
     }
-    space_.combine({count, mass_ != nullptr ? count : 2 * count, weights[0].data(), kMaxColumns, terms.data(), v.residuals});
+    space_.combine({count, mass_ != nullptr ? count : 2 * count, weights[0].data(), kMaxColumns, terms.data(),
+                    v.residuals});
     return {};
   }
 
@@ -61,8 +67,8 @@ class GeneralAlgebra final : public RadauAlgebra {
     const int count = v.scheme->count;
     const RadauMatrix& rotation = v.scheme->rotation;
     space_.combine({count, count, &rotation(0, 0), kStride, v.updates, v.z, v.z});
-    const auto [update, residual] =
-        space_.norms({v.updates, count, system_.weights.error}, {v.residuals, count, system_.weights.residual});
+    const auto [update, residual] = space_.norms({v.updates, count, system_.weights.error},
+                                                 {v.residuals, count, system_.weights.residual});
     if (deduction != 0) {
       space_.add(count, v.updates, -1, v.residuals, v.updates);
       RadauMatrix weights;
@@ -75,7 +81,8 @@ class GeneralAlgebra final : public RadauAlgebra {
     return {update, residual};
   }
 
-  [[nodiscard]] NormPair slope_jump(const Polynomial& last, const Polynomial& next, const Vector& jump) const override {
+  [[nodiscard]] StepNorms slope_jump(const Polynomial& last, const Polynomial& next,
+                                     const Vector& jump) const override {
     const RadauScheme& before = radau_scheme(last.nodes->count);
     const RadauScheme& scheme = radau_scheme(next.nodes->count);
     std::array<Vector, kMaxColumns> terms;
@@ -90,9 +97,11 @@ class GeneralAlgebra final : public RadauAlgebra {
       weights[0][scheme.count + l] = scheme.shift * next.h / last.h * before.slopes(before.count - 1, l);
     }
     const std::array<Vector, 2> out{jump, system_.scratch[0]};
-    space_.combine({2, scheme.count + before.count, weights[0].data(), kMaxColumns, terms.data(), out.data()});
-    const auto [size, leading] = space_.norms({out.data(), 1, system_.weights.error}, {&out[1], 1, system_.weights.error});
-    return {size, leading};
+    space_.combine(
+        {2, scheme.count + before.count, weights[0].data(), kMaxColumns, terms.data(), out.data()});
+    const auto [size, leading] =
+        space_.norms({out.data(), 1, system_.weights.error}, {&out[1], 1, system_.weights.error});
+    return {size, leading, system_.norm(next.change())};
   }
 
  private:
@@ -102,7 +111,8 @@ class GeneralAlgebra final : public RadauAlgebra {
     space_.combine({scheme.count, scheme.count, &scheme.slopes(0, 0), kStride, v.z, v.residuals});
     const Vector& product = system_.scratch[0];
     for (int m = 0; m < scheme.count; ++m) {
-      if (const Setback setback = mass_->multiply(v.step->time(scheme.nodes->c[m + 1]), v.residuals[m], product)) {
+      if (const Setback setback =
+              mass_->multiply(v.step->time(scheme.nodes->c[m + 1]), v.residuals[m], product)) {
         return setback;
       }
       space_.add(rhs[m], -1 / v.step->h, product, v.updates[m]);

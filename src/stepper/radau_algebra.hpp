@@ -24,12 +24,27 @@ struct NormPair {
   double second;
 };
 
+// outₘ = p(x₀ + length · cₘ) − p(x₀) at the nodes `to`, where p has the differences `z` at the nodes `from`.
+struct Resampling {
+  const Nodes* from;
+  const Vector* z;
+  bool beyond;  // x₀ is 1, not 0.
+  double length;
+  const Nodes* to;
+  const Vector* out;
+};
+
+struct StepNorms {
+  double estimate = 0;  // Of the error.
+  double leading = 0;   // Of the polynomial's highest coefficient.
+  double change = 0;    // Of the state over the step.
+};
+
 class RadauAlgebra {
  public:
   virtual ~RadauAlgebra() = default;
 
-  // Makes `next` the continuation of `last`.
-  virtual void extrapolate(const Polynomial& last, Polynomial& next) const = 0;
+  virtual void resample(const Resampling& resampling) const = 0;
 
   // R = h A (S + N) − B Z. May overwrite W.
   virtual Setback form_residuals(const SweepVectors& vectors) const = 0;
@@ -38,11 +53,13 @@ class RadauAlgebra {
   // Z += P W and S += deduction · P (W − R), and then W = uₙ + Z. Returns the norms that W and R had.
   [[nodiscard]] virtual NormPair update(const SweepVectors& vectors, double deduction) const = 0;
 
-  // jump = g h (p′_last(1) − p′_next(0)). Returns its norm, and that of the highest coefficient of `next`.
-  [[nodiscard]] virtual NormPair slope_jump(const Polynomial& last, const Polynomial& next, const Vector& jump) const = 0;
+  // jump = g h (p′_last(1) − p′_next(0))
+  [[nodiscard]] virtual StepNorms slope_jump(const Polynomial& last, const Polynomial& next,
+                                             const Vector& jump) const = 0;
 };
 
-// Fused kernels for each M, where the vectors are plain arrays on one thread and there is no mass matrix. Else null.
+// Fused kernels for each M, where the vectors are plain arrays on one thread and there is no mass matrix.
+// Else null.
 std::unique_ptr<RadauAlgebra> make_fused_algebra(System& system);
 // The fused one if there is one, or else the same by the operations of the vector space.
 std::unique_ptr<RadauAlgebra> make_radau_algebra(System& system);

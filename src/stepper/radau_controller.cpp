@@ -3,164 +3,182 @@
 #include <algorithm>
 
 #include "backend/simd.hpp"
-#include "stepper/knob.hpp"
-#include "stepper/rough_math.hpp"
 
 namespace decstep {
+namespace {
+
+KNOB(kUseful0, 3.5);
+KNOB(kUseful1, 0.45);
+KNOB(kAllowancePower, 0.5);
+KNOB(kLogAllowance0, 0);
+KNOB(kLogMostAllowance, 4.9);
+KNOB(kFirstNodes0, 2);
+KNOB(kFirstNodes1, 0.38);
+KNOB(kDrift, 0.1);
+KNOB(kDriftPrice, 1);
+KNOB(kCheapJacobian, 1);
+KNOB(kCheapSetup, 0.5);
+KNOB(kWaste, 1);
+KNOB(kBestRate, 0.35);
+KNOB(kStiffMargin, 1.2);
+KNOB(kCeilingRise, 1.05);
+KNOB(kCeiling, 0.7);
+KNOB(kLeastBound, 1);
+KNOB(kOverhead, 1.5);
+KNOB(kBias, 1);
+KNOB(kRatePower, 1);
+KNOB(kRateNodes, 0);
+KNOB(kMostGrowth, 5);
+KNOB(kFirstGrowth, 100);
+KNOB(kWait, 2);
+KNOB(kGain, 0.15);
+KNOB(kMemory, 0.6);
+KNOB(kEval, 1);
+KNOB(kFailGrowth, 1);
+
+}  // namespace
 
 int RadauController::useful_nodes(double relative_tolerance) {
-  KNOB(U0, 3.5);
-  KNOB(U1, 0.45);
   if (relative_tolerance <= 0) return kMaxRadauNodes;
-  return static_cast<int>(std::clamp<double>(U0 - U1 * std::log10(relative_tolerance), 3, kMaxRadauNodes));
-}
-
-double RadauController::allowance(int nodes, double state_size) {
-  KNOB(POWER, 0.5);
-  KNOB(DENSE, 30);
-  KNOB(ALLOW, 1);
-  return std::min(ALLOW * rough_pow(std::max(state_size, 1.0), POWER * (nodes - 1) / (2 * nodes)), DENSE);
+  const double digits = -0.301 * rough_log2(relative_tolerance);
+  return static_cast<int>(std::clamp<double>(kUseful0 + kUseful1 * digits, 3, kMaxRadauNodes));
 }
 
 void RadauController::limit_nodes(int least, int most) {
   least_nodes_ = least;
   most_nodes_ = most;
-  if (nodes_ != 0) nodes_ = std::clamp(nodes_, least, most);
+  if (scheme_ != nullptr) scheme_ = &radau_scheme(std::clamp(nodes(), least, most));
 }
 
-void RadauController::start(double state_size) {
-  KNOB(M0, 2);
-  KNOB(M1, 0.38);
-  if (nodes_ != 0) return;
-  const double nodes = std::round(M0 + M1 * std::log10(std::max(state_size, 1e3)));
-  nodes_ = static_cast<int>(std::clamp<double>(nodes, least_nodes_, most_nodes_));
+// The cap keeps the error between the nodes, about a quarter of the estimate, within a few tolerances.
+double RadauController::log_allowance(int count) const {
+  return std::min(kLogAllowance0 + kAllowancePower * log_size_ * (0.5 - 0.5 / count), kLogMostAllowance);
 }
 
-double RadauController::sweep_cost(int nodes, const Costs& costs) const {
-  const double combinations = 300 + 0.6 * nodes * nodes * std::max<double>(problem_.length, kLanes);
-  return nodes * (costs.evaluation + costs.solve) + 2 * costs.pass + combinations;
+void RadauController::observe(double state_size, const Costs& costs) {
+  costs_ = costs;
+  log_size_ = rough_log2(std::max(state_size, 1.0));
+  if (scheme_ == nullptr) {
+    const double count = kFirstNodes0 + 0.5 + kFirstNodes1 * std::max(0.301 * log_size_, 3.0);
+    scheme_ = &radau_scheme(std::clamp(static_cast<int>(count), least_nodes_, most_nodes_));
+  }
+  allowance_ = rough_exp2(log_allowance(nodes()));
 }
 
-Linearisation RadauController::linearise(double shift, const Costs& costs) {
-  KNOB(DRIFT, 0.1);
-  KNOB(JCHEAP, 1);
-  KNOB(ALWAYS, 0.5);
-  const double sweep = sweep_cost(nodes_, costs);
-  const bool cheap = costs.setup + costs.jacobian < ALWAYS * sweep;
+double RadauController::sweep_cost(int count) const {
+  const double algebra = 200 + (0.35 * count + 1.5) * count * std::max<double>(problem_.length, kLanes);
+  return count * (kEval * costs_.evaluation + costs_.solve) + 2 * costs_.pass + algebra;
+}
+
+Linearisation RadauController::linearise(double h) {
+  const double shift = scheme_->shift * h;
+  const double sweep = sweep_cost(nodes());
   // A shift that is a little off only slows the sweeps a little.
-  const bool near = !cheap && costs.setup > sweep && std::abs(shift_ / shift - 1) <= DRIFT;
-  bool refresh = stale_jacobian_;
-  if (!problem_.linear && costs.setup > 0) {
-    refresh = refresh || cheap ||
-              (!near && !same_shift(shift, shift_) && costs.jacobian < JCHEAP * (costs.setup + sweep));
+  const bool near =
+      costs_.setup > kDriftPrice * sweep && std::abs(shift_ - shift) <= kDrift * std::abs(shift);
+  bool refresh = std::exchange(stale_jacobian_, false);
+  if (!problem_.linear && costs_.setup > 0) {
+    const bool sets_up_anyway = !near && !same_shift(shift, shift_);
+    refresh = refresh || costs_.setup + costs_.jacobian < kCheapSetup * sweep ||
+              (sets_up_anyway && costs_.jacobian < kCheapJacobian * (costs_.setup + sweep));
   }
   if (refresh || !near) shift_ = shift;
-  stale_jacobian_ = false;
   return {shift_, refresh};
 }
 
-void RadauController::watch_jacobian(const RadauReport& report, double /*target*/, const Costs& costs) {
-  KNOB(WASTE, 1);
+// A Jacobian is kept until the extra sweeps that it has caused would have paid for a new one.
+void RadauController::watch_jacobian(const RadauReport& report) {
   const Convergence& convergence = report.convergence;
   if (report.fresh_jacobian) wasted_ = fresh_rate_ = 0;
-  if (convergence.rate == 0 || costs.setup == 0 || problem_.linear) return;
-  if (fresh_rate_ == 0) fresh_rate_ = std::min(convergence.rate, 0.3);
+  if (convergence.rate == 0 || costs_.setup == 0 || problem_.linear) return;
+  if (fresh_rate_ == 0) fresh_rate_ = std::clamp(convergence.rate, 0.03, 0.3);
   if (convergence.rate <= fresh_rate_) return;
-  const double share = 1 - rough_log2(std::min(convergence.rate, 1.0)) / rough_log2(std::max(fresh_rate_, 0.03));
-  const double waste = std::max(share, 0.0) * (convergence.sweeps - 1) * sweep_cost(nodes_, costs);
+  const double share = 1 - rough_log2(std::min(convergence.rate, 1.0)) / rough_log2(fresh_rate_);
+  const double waste = share * (convergence.sweeps - 1) * sweep_cost(nodes());
   wasted_ += waste;
-  stale_jacobian_ = WASTE * (wasted_ + waste) > costs.jacobian + costs.setup || convergence.rate > 0.5;
+  stale_jacobian_ = kWaste * (wasted_ + waste) > costs_.jacobian + costs_.setup || convergence.rate > 0.5;
 }
 
-// The ratio past which the sweeps would converge too slowly.
+// Where the rate grows with h, as it does when the explicit part limits the step, the work per unit time is
+// least at a rate near 1 / e. The ceiling remembers that limit while a mode is too small to show its rate.
 double RadauController::convergence_bound(const RadauReport& report) {
-  KNOB(SLOW, 0.35);
-  KNOB(RELAX, 1.05);
-  KNOB(SLOWM, 1.2);
-  KNOB(BACK, 1);
   const Convergence& convergence = report.convergence;
-  ceiling_ *= RELAX;
-  double bound = std::max(ceiling_ / report.h, 1.0);
-  const double slow = std::max(SLOW, SLOWM * radau_scheme(nodes_).stiff_rate);
-  if (convergence.sweeps > 2 && convergence.rate > 0)
-    bound = std::min(bound, std::max(BACK, slow / convergence.rate));
-  return bound;
+  ceiling_ *= kCeilingRise;
+  const double bound = std::max(ceiling_ / report.h, 1.0);
+  if (convergence.sweeps <= 2 || convergence.rate == 0) return bound;
+  const double best = std::max(kBestRate, kStiffMargin * scheme_->stiff_rate);
+  return std::min(bound, std::max(best / convergence.rate, kLeastBound));
 }
 
-RadauController::Option RadauController::weigh(int nodes, const RadauReport& report, double most,
-                                               double target, const Costs& costs) const {
-  KNOB(OVER, 1);
-  KNOB(BIAS, 1);
-  KNOB(RPOW, 1);
-  const RadauScheme& now = radau_scheme(nodes_);
-  const RadauScheme& scheme = radau_scheme(nodes);
+RadauController::Option RadauController::weigh(int count, const Evidence& evidence) const {
+  const RadauScheme& other = radau_scheme(count);
+  const int more = count - nodes();
   // The Taylor terms of the solution fall off geometrically, more or less.
-  const double term = report.estimate / now.slope_error;
-  double next_term = term;
-  if (nodes < nodes_) next_term = report.leading;
-  if (nodes > nodes_) next_term = term * std::min(term / report.leading, 1e3);
-  const double error = next_term * scheme.slope_error / allowance(nodes, report.state_size);
-  const double ratio = std::min(StepController::ideal_ratio(error, nodes + 1), most);
-  const double first = report.convergence.first_update * (next_term * scheme.extrapolation_error) /
-                       (term * now.extrapolation_error) * rough_pow(ratio, nodes + 1);
-  const double rate =
-      std::clamp(std::min(rate_ * rough_pow(ratio, RPOW),
-                          std::max(rate_, now.stiff_rate) * scheme.stiff_rate / now.stiff_rate),
-                 1e-3, 0.7);
-  const double sweeps = std::max(1.0, rough_log2(target / std::max(first, 1e-10)) / rough_log2(rate)) + 0.5;
-  const double work = (sweeps + OVER) * sweep_cost(nodes, costs) +
-                      std::min(costs.setup + costs.jacobian, sweep_cost(nodes, costs));
-  return {ratio, work / ratio * rough_pow(BIAS, nodes_ - nodes)};
+  const double term = evidence.term + more * (evidence.term - evidence.leading);
+  const double error = term + other.log_slope_error - log_allowance(count);
+  const double ratio = std::min(StepController::log_ideal_ratio(error, count + 1), evidence.most);
+  const double excess = evidence.excess + (term - evidence.term) + (count + 1) * ratio +
+                        (other.log_extrapolation_error - scheme_->log_extrapolation_error);
+  // The rate grows with h until it meets that of the stiff modes.
+  const double stiff =
+      std::max(evidence.rate, scheme_->log_stiff_rate) + other.log_stiff_rate - scheme_->log_stiff_rate;
+  const double rate = std::min({evidence.rate + kRatePower * ratio + kRateNodes * more, stiff, -0.5});
+  const double sweep = sweep_cost(count);
+  const double work =
+      (std::max(excess / -rate, 1.0) + kOverhead) * sweep + std::min(costs_.setup + costs_.jacobian, sweep);
+  return {ratio, work * rough_exp2(-ratio - more * (kBias - 1))};
 }
 
-double RadauController::after_acceptance(const RadauReport& report, double error, double target,
-                                         const Costs& costs, const StepBounds& bounds) {
-  KNOB(GROW, 5);
-  KNOB(GROW1, 100);
-  KNOB(WAIT, 2);
-  KNOB(GAIN, 0.15);
-  KNOB(MEMORY, 0.6);
+double RadauController::reconsider_nodes(const RadauReport& report, double most, double price) {
   const Convergence& convergence = report.convergence;
-  if (convergence.rate > 0) rate_ = convergence.rate;
-  watch_jacobian(report, target, costs);
-  const double h = report.h;
-  const double growth = report.failures > 0 ? 1 : std::max(first_ ? GROW1 : GROW, bounds.wanted / h);
-  const double most = std::min({growth, convergence_bound(report), bounds.longest / h});
-  const double free_ratio = step_size_.after_acceptance(h, error, nodes_ + 1);
-  double ratio = std::min(free_ratio, most);
-  first_ = false;
+  const Evidence evidence{
+      rough_log2(report.norms.estimate) - scheme_->log_slope_error, rough_log2(report.norms.leading),
+      rough_log2(convergence.first_update / convergence.goal), rough_log2(rate_), rough_log2(most)};
+  const Option stay = weigh(nodes(), evidence);
+  const Option fewer = nodes() > least_nodes_ ? weigh(nodes() - 1, evidence) : stay;
+  const Option more = nodes() < most_nodes_ ? weigh(nodes() + 1, evidence) : stay;
+  const int direction = more.work < fewer.work ? 1 : -1;
+  const Option& best = direction > 0 ? more : fewer;
+  const double saving = std::max(1 - best.work / stay.work, 0.0);
+  preference_ = kMemory * preference_ + direction * saving;
+  if (saving == 0 || direction * preference_ <= kGain * (1 + std::min(price, 2.0))) return 0;
+  preference_ = 0;
+  scheme_ = &radau_scheme(nodes() + direction);
+  return rough_exp2(best.log_ratio - stay.log_ratio);
+}
 
-  const double step_cost = (convergence.sweeps + 1) * sweep_cost(nodes_, costs);
-  const double price = costs.setup / step_cost;
-  if (least_nodes_ < most_nodes_ && ++steps_at_nodes_ >= WAIT && report.failures == 0 &&
-      report.estimate > 0 && report.leading > 0 && ratio < GROW) {
-    const Option stay = weigh(nodes_, report, most, target, costs);
-    const Option fewer = nodes_ > least_nodes_ ? weigh(nodes_ - 1, report, most, target, costs) : stay;
-    const Option more = nodes_ < most_nodes_ ? weigh(nodes_ + 1, report, most, target, costs) : stay;
-    const double pull =
-        (fewer.work < more.work ? -1 : 1) * (1 - std::min({fewer.work, more.work, stay.work}) / stay.work);
-    preference_ = MEMORY * preference_ + pull;
-    if (std::abs(preference_) > GAIN * (1 + std::min(price, 2.0)) && pull * preference_ > 0) {
-      const Option& chosen = preference_ > 0 ? more : fewer;
-      nodes_ += preference_ > 0 ? 1 : -1;
-      steps_at_nodes_ = 0;
-      preference_ = 0;
-      return h * std::min(ratio * chosen.ratio / stay.ratio, most);
-    }
+double RadauController::after_acceptance(const RadauReport& report, const StepBounds& bounds) {
+  if (report.convergence.rate > 0) rate_ = report.convergence.rate;
+  watch_jacobian(report);
+  const double h = report.h;
+  const double growth = std::exchange(first_step_, false) ? kFirstGrowth : kMostGrowth;
+  const double most = std::min({report.failures > 0 ? kFailGrowth : std::max(growth, bounds.wanted / h),
+                                convergence_bound(report), bounds.longest / h});
+  const double ratio =
+      std::min(step_size_.after_acceptance(h, report.norms.estimate / allowance_, nodes() + 1), most);
+  const double price = costs_.setup / ((report.convergence.sweeps + 1) * sweep_cost(nodes()));
+
+  // A step that is still growing at full speed says nothing of the order that it will need.
+  const bool telling =
+      report.failures == 0 && ratio < kMostGrowth && report.norms.estimate > 0 && report.norms.leading > 0;
+  if (least_nodes_ < most_nodes_ && ++steps_unweighed_ >= kWait && telling) {
+    steps_unweighed_ = 0;
+    if (const double factor = reconsider_nodes(report, most, price); factor > 0)
+      return h * std::min(ratio * factor, most);
   }
   return h * (stale_jacobian_ ? ratio : hold_.filter(ratio, price));
 }
 
-double RadauController::after_rejection(const RadauReport& report, double error) {
-  return report.h * StepController::after_rejection(error, nodes_ + 1, report.failures);
+double RadauController::after_rejection(const RadauReport& report) const {
+  return report.h *
+         StepController::after_rejection(report.norms.estimate / allowance_, nodes() + 1, report.failures);
 }
 
 double RadauController::after_setback(const RadauReport& report) {
-  KNOB(CEIL, 0.7);
-  const bool blame_jacobian = !report.fresh_jacobian && !problem_.linear && report.failures == 0;
+  // With a linear S, a first failure is most likely the explicit part's.
   stale_jacobian_ = !problem_.linear || report.failures > 0 || !problem_.has_explicit;
-  if (blame_jacobian) return report.h;
-  if (problem_.has_explicit && !first_) ceiling_ = CEIL * report.h;
+  if (!report.fresh_jacobian && !problem_.linear && report.failures == 0) return report.h;
+  if (problem_.has_explicit && !first_step_) ceiling_ = kCeiling * report.h;
   return report.h * StepController::after_setback(report.failures);
 }
 

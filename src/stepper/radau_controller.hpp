@@ -8,15 +8,13 @@
 
 namespace decstep {
 
-// What an attempt showed. Norms are in tolerances.
+// What an attempt showed.
 struct RadauReport {
   double h = 0;  // A magnitude.
-  Convergence convergence;
-  double estimate = 0;
-  double leading = 0;     // The norm of the polynomial's highest coefficient.
-  double state_size = 0;  // About 1 / rtol.
-  bool fresh_jacobian = false;
   int failures = 0;
+  bool fresh_jacobian = false;
+  Convergence convergence;
+  StepNorms norms;
 };
 
 // What does not change during a run.
@@ -32,51 +30,69 @@ class RadauController {
 
   // The most nodes that can pay at a relative tolerance.
   static int useful_nodes(double relative_tolerance);
+  void limit_nodes(int least, int most);
+
+  // Before each attempt, with ‖y‖ in tolerances. The first call chooses the number of nodes.
+  void observe(double state_size, const Costs& costs);
+  [[nodiscard]] const RadauScheme& scheme() const { return *scheme_; }
   // The estimate has order M and the step's end 2M − 1, so the estimate may exceed the tolerance by this
   // factor.
-  static double allowance(int nodes, double state_size);
-
-  void limit_nodes(int least, int most);
-  // Chooses the first number of nodes, if there is none yet.
-  void start(double state_size);
-  [[nodiscard]] int nodes() const { return nodes_; }
-
-  // The shift to solve with, for a step that would like `shift`, and whether to evaluate the Jacobian.
-  Linearisation linearise(double shift, const Costs& costs);
+  [[nodiscard]] double allowance() const { return allowance_; }
+  // The shift to solve with for a step h, and whether to evaluate the Jacobian.
+  Linearisation linearise(double h);
 
   // Each returns the next step size.
-  double after_acceptance(const RadauReport& report, double error, double target, const Costs& costs,
-                          const StepBounds& bounds);
-  double after_rejection(const RadauReport& report, double error);
+  double after_acceptance(const RadauReport& report, const StepBounds& bounds);
+  [[nodiscard]] double after_rejection(const RadauReport& report) const;
   double after_setback(const RadauReport& report);
 
  private:
+  // What the next step would be like on some number of nodes.
   struct Option {
-    double ratio;
+    double log_ratio;
     double work;  // Per unit time.
   };
 
-  [[nodiscard]] double sweep_cost(int nodes, const Costs& costs) const;
+  // Base 2 logarithms of what an accepted step showed.
+  struct Evidence {
+    double term;     // h^(M+1) y^(M+1) / (M+1)!
+    double leading;  // h^M y^(M) / M!
+    double excess;   // The first update over the goal.
+    double rate;
+    double most;  // The largest ratio allowed.
+  };
+
+  [[nodiscard]] int nodes() const { return scheme_->count; }
+  [[nodiscard]] double log_allowance(int count) const;
+  [[nodiscard]] double sweep_cost(int count) const;
   [[nodiscard]] double convergence_bound(const RadauReport& report);
-  [[nodiscard]] Option weigh(int nodes, const RadauReport& report, double most, double target,
-                             const Costs& costs) const;
-  void watch_jacobian(const RadauReport& report, double target, const Costs& costs);
+  [[nodiscard]] Option weigh(int count, const Evidence& evidence) const;
+  // Returns the factor by which new nodes change the step size, or 0 if the old ones stay.
+  double reconsider_nodes(const RadauReport& report, double most, double price);
+  void watch_jacobian(const RadauReport& report);
 
   RadauProblem problem_;
+  Costs costs_;
+  const RadauScheme* scheme_ = nullptr;
   int least_nodes_ = kMinRadauNodes;
   int most_nodes_ = kMaxRadauNodes;
-  int nodes_ = 0;
-  int steps_at_nodes_ = 0;
+  double log_size_ = 0;
+  double allowance_ = 1;
+
   StepController step_size_;
   StepHold hold_;
+  bool first_step_ = true;
   double ceiling_ = kInfinity;  // A step size near which the sweeps stopped converging.
+  double rate_ = 0.1;           // The last that was measured.
+
+  int steps_unweighed_ = 0;
+  double preference_ =
+      0;  // The part of the work that more nodes (if positive) or fewer would lately have saved.
+
   double shift_ = 0;
   bool stale_jacobian_ = true;
   double fresh_rate_ = 0;
   double wasted_ = 0;  // The cost of the sweeps that a fresh Jacobian would have saved.
-  double rate_ = 0.1;
-  double preference_ = 0;
-  bool first_ = true;
 };
 
 }  // namespace decstep

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "stepper/knob.hpp"
-#include "stepper/rough_math.hpp"
 
 namespace decstep {
 namespace {
@@ -13,12 +12,62 @@ constexpr double kSlowestRate = 0.9;
 constexpr int kFixedStepSweeps = 100;
 constexpr long kTrustedSteps = 10;
 
+KNOB(kGoal, 1);
+KNOB(kGoalOfAllowance, 8);
+KNOB(kGoalOfChange, 3e-4);
+KNOB(kGoalOfChange2, 1e-4);
+KNOB(kSpareSweeps, 6);
+KNOB(kLeastAssumedRate, 0.2);
+KNOB(kKrylovLead, 0.1);
+KNOB(kKrylovFloor, 0.5);
+KNOB(kHopelessGrowth, 3);
+KNOB(kHopelessMiss, 10);
+KNOB(kSecond, 1);
+
+// How the updates shrink from sweep to sweep.
+class Contraction {
+ public:
+  explicit Contraction(double assumed) : rate_(assumed) {}
+
+  void add(double size) {
+    if (++count_ > 1) rate_ = count_ == 2 ? size / size_ : std::sqrt(rate_ * size / size_);
+    size_ = size;
+  }
+
+  [[nodiscard]] double size() const { return size_; }
+  [[nodiscard]] double rate() const { return rate_; }
+  [[nodiscard]] double bounded_rate() const {
+    return std::min(count_ == 2 ? kSecond * rate_ : rate_, kSlowestRate);
+  }
+  // The sum of all later updates, over this one.
+  [[nodiscard]] double tail() const { return bounded_rate() / (1 - bounded_rate()); }
+
+  // True if `excess` times the goal will not have been worked off within `most` sweeps. From five nodes on
+  // the first sweeps can raise the error before it falls, so the rate counts only after `patience`.
+  [[nodiscard]] bool is_hopeless(double excess, int patience, int most) const {
+    if (count_ <= patience) return count_ == patience && rate_ > kHopelessGrowth;
+    for (int sweep = count_; sweep < most && excess > kHopelessMiss; ++sweep) excess *= rate_;
+    return count_ >= most || rate_ > kSlowestRate || excess > kHopelessMiss;
+  }
+
+ private:
+  double rate_;
+  double size_ = 0;
+  int count_ = 0;
+};
+
 }  // namespace
 
-void RadauIteration::forget() {
-  rate_ = 0.3;
-  first_update_ = 0;
-  trusted_until_ = -1;
+// The error estimate magnifies what the sweeps leave by about M², and shorter steps would not cure that. And
+// a step that changes y by less than a tolerance must still get that change right: a concentration far below
+// its absolute tolerance can otherwise turn negative and run away.
+double RadauIteration::goal(const SweepTask& task, double change) const {
+  const int nodes = task.scheme.count;
+  const double usual = system_.options.nonlinear.coefficient *
+                       std::min(kGoal, kGoalOfAllowance * task.allowance / (nodes * nodes));
+  const double relative =
+      task.step.fixed ? usual : std::max(change * (kGoalOfChange + kGoalOfChange2 * change), 1e-6);
+  return std::max(std::min(usual, relative), system_.weights.noise());
 }
 
 // A Jacobian that is far too large makes the updates small while the residual stays.
@@ -27,74 +76,66 @@ bool RadauIteration::is_believable(RadauSweep& sweeper, const Swept& swept, doub
   const long steps = system_.counters.steps;
   if (swept.residual == 0 || (system_.mass() == nullptr && swept.residual <= 1)) return true;
   if (swept.residual > 0.7 * last_residual) {
-    if (!step.restarted && steps <= trusted_until_) return true;
+    if (!step.restarted && steps <= memory_.trusted_until) return true;
     if (!sweeper.audit()) return false;
   }
-  trusted_until_ = steps + kTrustedSteps;
+  memory_.trusted_until = steps + kTrustedSteps;
   return true;
 }
 
 // The weights come from the start of the step, so the noise is larger where the solution grows from near
 // zero.
-bool RadauIteration::is_round_off(double size, const RadauScheme& scheme, const Vectors& z) const {
-  const double change = system_.space.norm({z.data(), scheme.count, system_.weights.error});
+bool RadauIteration::is_round_off(double size, const SweepTask& task) const {
+  const double change = system_.space.norm({task.z.data(), task.scheme.count, system_.weights.error});
   return std::isfinite(change) && size <= 64 * kRoundoff * (system_.weights.state_size + change);
 }
 
-Convergence RadauIteration::run(RadauSweep& sweeper, const Step& step, const RadauScheme& scheme,
-                                const Vectors& z, double goal) {
-  KNOB(GIVEUP, 10); KNOB(EXTRA, 6);
-  KNOB(FLOOR, 0.2);
-  KNOB(KRYLOV, 0.1);
-  KNOB(KFLOOR, 0.5);
-  KNOB(EARLY, 3);
-  // Each sweep gains one order, and at a fixed step the order is promised whatever the tolerance.
-  const int least = step.fixed ? scheme.order() + (step.last == nullptr ? 1 : 0) : 1;
-  const int most = step.fixed ? kFixedStepSweeps : scheme.count + static_cast<int>(EXTRA);
+Convergence RadauIteration::run(RadauSweep& sweeper, const SweepTask& task) {
+  const Step& step = task.step;
+  // Each sweep gains one order, and at a fixed step the order is promised whatever the tolerance. After a
+  // failure the last rate is no guide, so it has to be measured.
+  const int least = step.fixed ? task.scheme.order() + (task.change == 0 ? 1 : 0) : step.failures > 0 ? 2 : 1;
+  const int most = step.fixed ? kFixedStepSweeps : task.scheme.count + static_cast<int>(kSpareSweeps);
   Convergence result;
-  double rate = std::max(rate_, FLOOR);
-  double expected = step.fixed ? 0 : first_update_;
-  double last_size = 0;
-  double last_residual = 0;
-  for (int sweep = 1;; ++sweep) {
-    // An iterative solve need only stay ahead of the sweeps.
-    const double tolerance =
-        step.fixed && sweep > 1 ? 0.01 * last_size : std::max(KRYLOV * expected, KFLOOR * goal);
+  result.goal = goal(task, task.change > 0 ? task.change : kInfinity);
+  Contraction contraction(std::max(memory_.rate, kLeastAssumedRate));
+  // An iterative solve need only stay ahead of the sweeps.
+  double tolerance =
+      std::max(step.fixed ? 0 : kKrylovLead * memory_.first_update, kKrylovFloor * result.goal);
+  for (double last_residual = 0;;) {
     const Swept swept = sweeper.sweep(tolerance);
     const double size = swept.update + swept.unsolved;
-    result.sweeps = sweep;
+    ++result.sweeps;
     result.setback = swept.setback || std::isfinite(size) ? swept.setback : kNotFinite;
     if (result.setback) return result;
-    if (sweep == 1) {
-      result.first_update = first_update_ = size;
+    contraction.add(size);
+    if (result.sweeps == 1) {
+      result.first_update = memory_.first_update = size;
+      if (task.change == 0) result.goal = goal(task, size);
     } else {
-      result.rate = rate = sweep == 2 ? size / last_size : std::sqrt(rate * size / last_size);
+      result.rate = contraction.rate();
     }
-    const double bounded = std::min(rate, kSlowestRate);
-    const double factor = bounded / (1 - bounded);
-    result.remaining = swept.update * factor + swept.unsolved;
+    result.remaining = swept.update * contraction.tail() + swept.unsolved;
 
-    // From five nodes on the first sweeps can raise the error before it falls.
-    const bool hopeless =
-        sweep >= most || (sweep == 2 && rate > EARLY && !step.fixed) ||
-        (sweep > (step.fixed ? least + 2 : 2) &&
-         (rate > kSlowestRate || result.remaining * rough_pow(bounded, most - sweep) > GIVEUP * goal));
     const bool at_noise = size <= system_.weights.noise() / 4;
-    if (at_noise || (result.remaining <= goal && sweep >= least && (!step.fixed || rate <= 1 || hopeless)) ||
-        (hopeless && is_round_off(size, scheme, z))) {
-      if (!is_believable(sweeper, swept, last_residual, step)) result.setback = kWrongJacobian;
-      if (result.remaining > goal || at_noise) result.rate = 0;
-      if (result.rate > 0) rate_ = result.rate;
-      return result;
+    const bool settled = at_noise || (result.remaining <= result.goal && result.sweeps >= least);
+    if (!settled &&
+        !contraction.is_hopeless(result.remaining / result.goal, step.fixed ? least + 2 : 2, most)) {
+      tolerance = step.fixed
+                      ? 0.01 * size
+                      : std::max(kKrylovLead * size * contraction.bounded_rate(), kKrylovFloor * result.goal);
+      last_residual = swept.residual;
+      continue;
     }
-    if (hopeless) {
-      rate_ = 0.3;
+    if (!settled && !is_round_off(size, task)) {
       result.setback = kDiverged;
-      return result;
+    } else if (!is_believable(sweeper, swept, last_residual, step)) {
+      result.setback = kWrongJacobian;
+    } else if (!settled || at_noise) {
+      result.rate = 0;  // Round-off has no rate.
     }
-    expected = size * bounded;
-    last_size = size;
-    last_residual = swept.residual;
+    if (result.rate > 0) memory_.rate = result.setback ? 0.3 : result.rate;
+    return result;
   }
 }
 

@@ -1,5 +1,6 @@
-// The vector work of a Radau step on plain arrays. With M known to the compiler each operation is one pass with its
-// sums in registers. A step of a small system takes a third of the instructions that general combinations need.
+// The vector work of a Radau step on plain arrays. With M known to the compiler each operation is one pass
+// with its sums in registers. A step of a small system takes a third of the instructions that general
+// combinations need.
 #include "backend/direct/dispatch.hpp"
 #include "backend/direct/packs.hpp"
 #include "stepper/radau_algebra.hpp"
@@ -34,6 +35,7 @@ struct Coefficients {
 // The entries of a vector. Those past `length` are padding, which is left zero and counts for nothing.
 struct Extent {
   std::size_t length;
+  double reciprocal_length;
   const double* weights;
   const double* residual_weights;
 
@@ -41,7 +43,7 @@ struct Extent {
     if (i + kLanes > length) keep_lanes(x, ~kLanesFrom[length - i]);
   }
   [[nodiscard]] DECSTEP_INLINE double mean(const Lanes& squares, int count) const {
-    return std::sqrt(((squares[0] + squares[1]) + (squares[2] + squares[3])) / static_cast<double>(count * length));
+    return std::sqrt(((squares[0] + squares[1]) + (squares[2] + squares[3])) * (reciprocal_length / count));
   }
 };
 
@@ -54,21 +56,21 @@ struct Kernels {
     return kCoefficients;
   }
 
-  // The Lagrange polynomials of `last` at all the new nodes at once, by products from the left and the right.
-  static DECSTEP_INLINE void extrapolate(const Polynomial& last, const Polynomial& next, const Extent& extent) {
-    const Nodes& old = *last.nodes;
+  // The old Lagrange polynomials at four new nodes at once, by products from the left and the right.
+  static DECSTEP_INLINE void resample(const Resampling& r, const Extent& extent) {
+    const Nodes& old = *r.from;
     const int columns = old.count;
-    const double ratio = next.h / last.h;
+    const double start = r.beyond ? 1 : 0;
     std::array<std::array<double, padded(M)>, kMaxNodes + 1> weights;
     DECSTEP_UNROLL
     for (std::size_t m = 0; m < M; m += kLanes) {
-      const Lanes x = 1 + ratio * pack_at(&next.nodes->c[m + 1]);
+      const Lanes x = start + r.length * pack_at(&r.to->c[m + 1]);
       Lanes product = x;
       for (int l = 1; l < columns; ++l) {
         pack_at(&weights[l][m]) = old.barycentric[l] * product;
         product *= x - old.c[l];
       }
-      pack_at(&weights[columns][m]) = old.barycentric[columns] * product - 1;
+      pack_at(&weights[columns][m]) = old.barycentric[columns] * product - start;
       product = x - 1;
       for (int l = columns - 1; l >= 1; --l) {
         pack_at(&weights[l][m]) *= product;
@@ -78,12 +80,12 @@ struct Kernels {
     for (std::size_t i = 0; i < extent.length; i += kLanes) {
       Packs<M> sums{};
       for (int l = 1; l <= columns; ++l) {
-        Lanes z = pack_at(last.z[l - 1].data + i);
+        const Lanes z = pack_at(r.z[l - 1].data + i);
         DECSTEP_UNROLL
         for (int m = 0; m < M; ++m) sums[m] += weights[l][m] * z;
       }
       DECSTEP_UNROLL
-      for (int m = 0; m < M; ++m) pack_at(next.z[m].data + i) = sums[m];
+      for (int m = 0; m < M; ++m) pack_at(r.out[m].data + i) = sums[m];
     }
   }
 
@@ -178,14 +180,15 @@ struct Kernels {
     return {extent.mean(updates, M), extent.mean(residuals, M)};
   }
 
-  static DECSTEP_INLINE NormPair slope_jump(const Polynomial& last, const Polynomial& next, double* jump,
-                                            const Extent& extent) {
+  static DECSTEP_INLINE StepNorms slope_jump(const Polynomial& last, const Polynomial& next, double* jump,
+                                             const Extent& extent) {
     const RadauScheme& before = radau_scheme(last.nodes->count);
     const RadauScheme& scheme = radau_scheme(M);
     const double* end_slope = &before.slopes(before.count - 1, 0);
     const double ratio = next.h / last.h;
     Lanes jumps{};
     Lanes leadings{};
+    Lanes changes{};
     for (std::size_t i = 0; i < extent.length; i += kLanes) {
       Lanes old_slope{};
       for (int l = 0; l < before.count; ++l) old_slope += end_slope[l] * pack_at(last.z[l].data + i);
@@ -201,25 +204,27 @@ struct Kernels {
       pack_at(jump + i) = difference;
       difference *= pack_at(extent.weights + i);
       leading *= pack_at(extent.weights + i);
+      const Lanes change = pack_at(next.z[M - 1].data + i) * pack_at(extent.weights + i);
+      changes += change * change;
       jumps += difference * difference;
       leadings += leading * leading;
     }
-    return {extent.mean(jumps, 1), extent.mean(leadings, 1)};
+    return {extent.mean(jumps, 1), extent.mean(leadings, 1), extent.mean(changes, 1)};
   }
 };
 
 struct KernelSet {
-  void (*extrapolate)(const Polynomial&, const Polynomial&, const Extent&);
+  void (*resample)(const Resampling&, const Extent&);
   void (*form_residuals)(const SweepVectors&, const Extent&);
   void (*couple)(const SweepVectors&, const Extent&);
   NormPair (*update)(const SweepVectors&, double, const Extent&);
-  NormPair (*slope_jump)(const Polynomial&, const Polynomial&, double*, const Extent&);
+  StepNorms (*slope_jump)(const Polynomial&, const Polynomial&, double*, const Extent&);
 };
 
 template <int M>
 KernelSet kernel_set() {
-  return {fastest<Kernels<M>::extrapolate>(), fastest<Kernels<M>::form_residuals>(), fastest<Kernels<M>::couple>(),
-          fastest<Kernels<M>::update>(), fastest<Kernels<M>::slope_jump>()};
+  return {fastest<Kernels<M>::resample>(), fastest<Kernels<M>::form_residuals>(),
+          fastest<Kernels<M>::couple>(), fastest<Kernels<M>::update>(), fastest<Kernels<M>::slope_jump>()};
 }
 
 const KernelSet* kernel_sets() {
@@ -233,8 +238,8 @@ class FusedAlgebra final : public RadauAlgebra {
  public:
   FusedAlgebra(const System& system, std::size_t length) : weights_(system.weights), length_(length) {}
 
-  void extrapolate(const Polynomial& last, Polynomial& next) const override {
-    of(next.nodes->count).extrapolate(last, next, extent());
+  void resample(const Resampling& resampling) const override {
+    of(resampling.to->count).resample(resampling, extent());
   }
   Setback form_residuals(const SweepVectors& vectors) const override {
     of(vectors.scheme->count).form_residuals(vectors, extent());
@@ -247,17 +252,21 @@ class FusedAlgebra final : public RadauAlgebra {
   [[nodiscard]] NormPair update(const SweepVectors& vectors, double deduction) const override {
     return of(vectors.scheme->count).update(vectors, deduction, extent());
   }
-  [[nodiscard]] NormPair slope_jump(const Polynomial& last, const Polynomial& next, const Vector& jump) const override {
+  [[nodiscard]] StepNorms slope_jump(const Polynomial& last, const Polynomial& next,
+                                     const Vector& jump) const override {
     return of(next.nodes->count).slope_jump(last, next, jump.data, extent());
   }
 
  private:
   [[nodiscard]] const KernelSet& of(int nodes) const { return sets_[nodes - kMinRadauNodes]; }
-  [[nodiscard]] Extent extent() const { return {length_, weights_.error.data, weights_.residual.data}; }
+  [[nodiscard]] Extent extent() const {
+    return {length_, reciprocal_length_, weights_.error.data, weights_.residual.data};
+  }
 
   const KernelSet* sets_ = kernel_sets();
   const Weights& weights_;
   std::size_t length_;
+  double reciprocal_length_ = 1 / static_cast<double>(length_);
 };
 
 }  // namespace

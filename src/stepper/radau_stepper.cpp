@@ -2,35 +2,35 @@
 #include <algorithm>
 
 #include "stepper/defect.hpp"
-#include "stepper/knob.hpp"
 #include "stepper/radau_controller.hpp"
+#include "stepper/radau_predictor.hpp"
 
 namespace decstep {
 namespace {
 
 constexpr int kFixedStepOrder = 5;
-// A polynomial says little about a step this many times longer than its own.
-constexpr double kLongestReach = 20;
+KNOB(TRACE, 0);
 
 class RadauStepper final : public Stepper {
  public:
   RadauStepper(System& system, const MethodOptions& method)
       : system_(system),
-        order_(method.order),
-        max_nodes_(method.max_nodes),
+        method_(method),
         by_nodes_(system.has_implicit() && system.options.nonlinear.solver != nullptr),
         solver_(make_shifted_solver(system, 1)),
         algebra_(make_radau_algebra(system)),
         sweeper_(make_sweeper()),
+        predictor_(system, *algebra_),
         iteration_(system),
         controller_(problem()) {}
 
   int plan(double relative_tolerance, bool fixed_step) override {
-    most_nodes_ = std::min(max_nodes_, RadauController::useful_nodes(relative_tolerance));
+    most_nodes_ = std::min(method_.max_nodes, RadauController::useful_nodes(relative_tolerance));
     least_nodes_ = kMinRadauNodes;
-    if (order_ > 0 || fixed_step) {
-      least_nodes_ = most_nodes_ =
-          std::min(max_nodes_, nodes_for_order(NodeKind::radau, order_ > 0 ? order_ : kFixedStepOrder));
+    if (method_.order > 0 || fixed_step) {
+      const int usual = method_.table_order > 0 ? method_.table_order : kFixedStepOrder;
+      least_nodes_ = most_nodes_ = std::min(
+          method_.max_nodes, nodes_for_order(NodeKind::radau, method_.order > 0 ? method_.order : usual));
     }
     sweeper_->reserve(most_nodes_);
     controller_.limit_nodes(least_nodes_, most_nodes_);
@@ -45,189 +45,125 @@ class RadauStepper final : public Stepper {
   }
 
   [[nodiscard]] ErrorModel error_model() override {
-    const RadauScheme& scheme = current_scheme();
-    const double allowance = RadauController::allowance(scheme.count, system_.weights.state_size);
-    return {scheme.slope_error / std::tgamma(scheme.count + 2) / allowance, scheme.count + 1};
+    controller_.observe(system_.weights.state_size, solver_->costs());
+    const RadauScheme& scheme = controller_.scheme();
+    double constant = rough_exp2(scheme.log_slope_error) / controller_.allowance();
+    for (int k = 2; k <= scheme.count + 1; ++k) constant /= k;
+    return {constant, scheme.count + 1};
   }
 
   ShiftedSolver& solver() override { return *solver_; }
 
   Attempt attempt(const Step& step, Polynomial& next, const Vector& estimate) override {
-    const RadauScheme& scheme = current_scheme();
-    next.nodes = scheme.nodes;
-    const Linearisation how = controller_.linearise(scheme.shift * step.h, solver_->costs());
-    report_ = {
-        std::abs(step.h), {}, 0, 0, system_.weights.state_size, how.refresh || solver_->is_matrix_free(),
-        step.failures};
-    predict(step, next, step.failures < 2);
-    converge(*sweeper_, step, scheme, next, how);
-    if (report_.convergence.setback && step.fixed) try_harder(step, scheme, next);
+    controller_.observe(system_.weights.state_size, solver_->costs());
+    next.nodes = controller_.scheme().nodes;
+    const Linearisation how = controller_.linearise(step.h);
+    report_ = {std::abs(step.h), step.failures, how.refresh || solver_->is_matrix_free(), {}, {}};
+    converge(*sweeper_, step, next, predictor_.predict(step, next, sweeper_->spare()), how);
+    if (report_.convergence.setback && step.fixed) try_harder(step, next);
 
-    Attempt attempt{report_.convergence.setback, 0, report_.convergence.sweeps, scheme.order()};
-    if (attempt.setback) return attempt;
-    const double allowance = RadauController::allowance(scheme.count, report_.state_size);
-    attempt.estimate_scale = 1 / allowance;
-    if (follows_on(step)) {
-      // The jump needs no evaluation and no solve. Left unfiltered, it also bounds the error between the nodes in
-      // stiff modes, whose error at the nodes is far smaller.
-      const auto [jump, leading] = algebra_->slope_jump(*step.last, next, estimate);
-      report_.estimate = jump;
-      report_.leading = leading;
-    } else if (!step.fixed) {
-      attempt.setback = measure_defect(step, scheme, next, 0.1 * allowance, estimate);
-    } else {
-      system_.space.zero(1, &estimate);
-    }
-    if (!attempt.setback && !std::isfinite(report_.estimate)) attempt.setback = kNotFinite;
-    if (!step.fixed) attempt.error = report_.estimate / allowance;
-    KNOB(TRACE, 0);
+    Attempt attempt{report_.convergence.setback, 0, report_.convergence.sweeps, controller_.scheme().order(),
+                    1 / controller_.allowance()};
+    if (!attempt.setback) attempt.setback = estimate_error(step, next, estimate);
+    if (!step.fixed) attempt.error = report_.norms.estimate * attempt.estimate_scale;
+    // A step that missed by far is no guide to a shorter one.
+    predictor_.after_attempt(!attempt.setback && attempt.error < 100 ? step.h : 0, report_.norms.change);
     if (TRACE)
       printf(
-          "t %.5g h %.3g M %d sweeps %d rate %.2f first %.2g err %.2g lead %.2g fresh %d fails %d setups "
-          "%ld\n",
-          step.start, step.h, scheme.count, attempt.sweeps, report_.convergence.rate,
-          report_.convergence.first_update, attempt.error, report_.leading, how.refresh, step.failures,
-          system_.counters.linear.setups);
+          "t %.5g h %.3g M %d sweeps %d rate %.2f first %.2g goal %.2g err %.2g lead %.2g fresh %d fails %d "
+          "setups %ld %s\n",
+          step.start, step.h, next.nodes->count, attempt.sweeps, report_.convergence.rate,
+          report_.convergence.first_update, report_.convergence.goal, attempt.error, report_.norms.leading,
+          how.refresh, step.failures, system_.counters.linear.setups,
+          attempt.setback ? attempt.setback.cause : "");
     return attempt;
   }
 
-  double accept(const Step& step, const Attempt& attempt, const StepBounds& bounds) override {
-    last_term_ = report_.estimate / radau_scheme(controller_.nodes()).slope_error;
-    return controller_.after_acceptance(report_, attempt.error, target(radau_scheme(controller_.nodes())), solver_->costs(),
-                                        step.fixed ? StepBounds{report_.h, report_.h} : bounds);
+  double accept(const Step& step, const Attempt& /*attempt*/, const StepBounds& bounds) override {
+    predictor_.after_acceptance(report_.convergence.remaining + system_.weights.noise());
+    return controller_.after_acceptance(report_, step.fixed ? StepBounds{report_.h, report_.h} : bounds);
   }
 
-  double reject(const Step& step, const Attempt& attempt) override {
-    KNOB(TRACE, 0);
-    if (TRACE && attempt.setback)
-      printf("t %.5g h %.3g M %d sweeps %d rate %.2f first %.2g FAILED %s\n", step.start, step.h,
-             controller_.nodes(), attempt.sweeps, report_.convergence.rate, report_.convergence.first_update,
-             attempt.setback.cause);
-    return attempt.setback ? controller_.after_setback(report_)
-                           : controller_.after_rejection(report_, attempt.error);
+  double reject(const Step& /*step*/, const Attempt& attempt) override {
+    return attempt.setback ? controller_.after_setback(report_) : controller_.after_rejection(report_);
   }
 
  private:
-  std::unique_ptr<RadauSweep> make_sweeper() {
-    KNOB(XP, 2);
-    if (by_nodes_) return make_triangular_sweep(system_, *solver_);
-    if (XP && !system_.has_implicit() && system_.mass() == nullptr) return make_explicit_sweep(system_);
-    return make_batch_sweep(system_, *solver_, *algebra_);
-  }
-
-  double target(const RadauScheme& scheme) const {
-    KNOB(KAPPA, 1); KNOB(NOISE, 8);
-    const double allowance = RadauController::allowance(scheme.count, system_.weights.state_size);
-    const double part = std::min(KAPPA, NOISE * allowance / (scheme.count * scheme.count));
-    return std::max(part * system_.options.nonlinear.coefficient, system_.weights.noise());
-  }
-  double last_term_ = 0;
-  bool experiment(const Step& step, Polynomial& next) const {
-    KNOB(TRUNC, 0);
-    if (!TRUNC) return false;
-    const Nodes& old = *step.last->nodes; const int M = old.count; const double r = step.h / step.last->h;
-    double best = last_term_ * old.error_shape(1 + r); int degree = M;
-    for (int k = M; k >= 2; --k) {
-      NodeValues w{}; double om = 1;
-      for (int l = M - k; l <= M; ++l) { w[l] = 1; for (int j = M - k; j <= M; ++j) if (j != l) w[l] /= old.c[l] - old.c[j]; if (l > M - k) om *= 1 + r - old.c[l]; }
-      system_.space.combine({1, M, &w[1], 0, step.last->z.data(), &system_.scratch[0]});
-      const double t = TRUNC * om * system_.norm(system_.scratch[0]);
-      if (t < best) best = t, degree = k - 1;
-    }
-    std::array<NodeValues, 8> w{};
-    for (int m = 0; m < next.nodes->count; ++m) {
-      const double x = 1 + r * next.nodes->c[m + 1];
-      for (int l = M - degree; l <= M; ++l) { w[m][l] = 1; for (int j = M - degree; j <= M; ++j) if (j != l) w[m][l] *= (x - old.c[j]) / (old.c[l] - old.c[j]); }
-      w[m][M] -= 1;
-    }
-    system_.space.combine({next.nodes->count, M, &w[0][1], 14, step.last->z.data(), next.z.data()});
-    return true;
-  }
   [[nodiscard]] RadauProblem problem() const {
     return {system_.space.length(), system_.options.problem.linearity == Linearity::constant,
             system_.has_explicit()};
   }
 
-  const RadauScheme& current_scheme() {
-    controller_.start(system_.weights.state_size);
-    return radau_scheme(controller_.nodes());
+  std::unique_ptr<RadauSweep> make_sweeper() {
+    if (by_nodes_) return make_triangular_sweep(system_, *solver_);
+    if (!system_.has_implicit() && system_.mass() == nullptr) return make_explicit_sweep(system_);
+    return make_batch_sweep(system_, *solver_, *algebra_);
   }
 
-  static bool is_within_reach(const Step& step) {
-    return step.last != nullptr && step.h / step.last->h <= kLongestReach;
-  }
-
-  // After two failures the last step's slope is suspect: the right-hand side may have jumped.
-  static bool follows_on(const Step& step) {
-    return !step.restarted && is_within_reach(step) && step.failures < 2;
-  }
-
-  void predict(const Step& step, Polynomial& next, bool extrapolate) const {
-    const VectorSpace& space = system_.space;
-    const Nodes& set = *next.nodes;
-    if (extrapolate && is_within_reach(step)) {
-      if (!experiment(step, next)) algebra_->extrapolate(*step.last, next);
-    } else {
-      space.zero(set.count, next.z.data());
-    }
-    if (by_nodes_ || system_.options.problem.stage_predictor == nullptr) return;
-    for (int m = 0; m < set.count; ++m) {
-      const Vector& state = system_.scratch[0];
-      space.add(step.y, 1, next.z[m], state);
-      system_.predict_stage(step.time(set.c[m + 1]), state);
-      space.add(state, -1, step.y, next.z[m]);
-    }
-  }
-
-  void converge(RadauSweep& sweeper, const Step& step, const RadauScheme& scheme, const Polynomial& next,
+  void converge(RadauSweep& sweeper, const Step& step, const Polynomial& next, double change,
                 const Linearisation& how) {
+    const RadauScheme& scheme = controller_.scheme();
     sweeper.start(step, scheme, next.z, how);
-    report_.convergence = iteration_.run(sweeper, step, scheme, next.z, target(scheme));
+    report_.convergence = iteration_.run(sweeper, {step, scheme, next.z, controller_.allowance(), change});
     if (report_.convergence.setback && !by_nodes_) ++system_.counters.nonlinear_failures;
   }
 
   // The step cannot shrink. Start again from the last state with its Jacobian, then solve node by node, where
   // Newton's method can damp.
-  void try_harder(const Step& step, const RadauScheme& scheme, Polynomial& next) {
-    const Linearisation how{scheme.shift * step.h, true};
-    predict(step, next, false);
-    converge(*sweeper_, step, scheme, next, how);
+  void try_harder(const Step& step, Polynomial& next) {
+    const Linearisation how{controller_.scheme().shift * step.h, true};
+    converge(*sweeper_, step, next, predictor_.hold_state(step, next), how);
     if (!report_.convergence.setback || by_nodes_ || !system_.has_implicit()) return;
+    // Node by node, a mass matrix that varies has to be inverted.
     if (system_.mass() != nullptr && system_.options.mass.time_dependent &&
         system_.options.mass.solver == nullptr)
       return;
     if (!last_resort_) last_resort_ = make_triangular_sweep(system_, *solver_);
-    last_resort_->reserve(scheme.count);
-    predict(step, next, false);
-    converge(*last_resort_, step, scheme, next, how);
+    last_resort_->reserve(next.nodes->count);
+    converge(*last_resort_, step, next, predictor_.hold_state(step, next), how);
+  }
+
+  Setback estimate_error(const Step& step, const Polynomial& next, const Vector& estimate) {
+    // After two failures the last step's slope is suspect: the right-hand side may have jumped.
+    if (!step.restarted && RadauPredictor::can_reach(step) && step.failures < 2) {
+      // The jump needs no evaluation and no solve. Left unfiltered, it also bounds the error between the
+      // nodes in stiff modes, whose error at the nodes is far smaller.
+      report_.norms = algebra_->slope_jump(*step.last, next, estimate);
+      return std::isfinite(report_.norms.estimate) ? Setback{} : kNotFinite;
+    }
+    const Vector& leading = system_.scratch[0];
+    const Vector& weights = system_.weights.error;
+    system_.space.combine({1, next.nodes->count, &next.nodes->barycentric[1], 0, next.z.data(), &leading});
+    const auto [leading_norm, change] =
+        system_.space.norms({&leading, 1, weights}, {&next.change(), 1, weights});
+    report_.norms = {0, leading_norm, change};
+    if (!step.fixed) return measure_defect(step, next, estimate);
+    system_.space.zero(1, &estimate);
+    return {};
   }
 
   // The same estimate with no step before. The defect between two nodes sees stiff modes; the one at the
   // start sees whatever happens before the first node.
-  Setback measure_defect(const Step& step, const RadauScheme& scheme, const Polynomial& next,
-                         double tolerance, const Vector& estimate) {
+  Setback measure_defect(const Step& step, const Polynomial& next, const Vector& estimate) {
+    const RadauScheme& scheme = controller_.scheme();
     double shift = 0;
     if (const Setback setback = sweeper_->prepare_filter(shift)) return setback;
     const Vector& defect = system_.scratch[1];
     for (const auto& [x, scale] : {std::pair{scheme.probe, scheme.probe_scale}, std::pair{0.0, 1.0}}) {
-      const Solved solved =
-          filtered_defect(system_, *solver_, step, next, x, shift, tolerance / scale, defect);
+      const double tolerance = 0.1 * controller_.allowance() / scale;
+      const Solved solved = filtered_defect(system_, *solver_, step, next, x, shift, tolerance, defect);
       if (solved.setback) return solved.setback;
       const double size = scale * (system_.norm(defect) + solved.residual);
       if (!std::isfinite(size)) return kNotFinite;
-      if (size < report_.estimate) continue;
-      report_.estimate = size;
+      if (size < report_.norms.estimate) continue;
+      report_.norms.estimate = size;
       system_.space.scale(scale, defect, estimate);
     }
-    const Vector& leading = system_.scratch[0];
-    system_.space.combine({1, scheme.count, &scheme.nodes->barycentric[1], 0, next.z.data(), &leading});
-    report_.leading = system_.norm(leading);
     return {};
   }
 
   System& system_;
-  int order_;
-  int max_nodes_;
+  MethodOptions method_;
   bool by_nodes_;
   int least_nodes_ = kMinRadauNodes;
   int most_nodes_ = kMinRadauNodes;
@@ -235,6 +171,7 @@ class RadauStepper final : public Stepper {
   std::unique_ptr<RadauAlgebra> algebra_;
   std::unique_ptr<RadauSweep> sweeper_;
   std::unique_ptr<RadauSweep> last_resort_;
+  RadauPredictor predictor_;
   RadauIteration iteration_;
   RadauController controller_;
   RadauReport report_;

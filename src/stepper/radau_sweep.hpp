@@ -25,6 +25,8 @@ class RadauSweep {
   virtual ~RadauSweep() = default;
 
   virtual void reserve(int nodes) = 0;
+  // As many vectors as were reserved, free for any use before start().
+  [[nodiscard]] virtual const Vector* spare() const = 0;
   // `z` holds the prediction, and is improved in place by each sweep.
   virtual void start(const Step& step, const RadauScheme& scheme, const Vectors& z,
                      const Linearisation& how) = 0;
@@ -37,7 +39,8 @@ class RadauSweep {
 };
 
 // One Newton step on all nodes at once, in two batches of independent solves.
-std::unique_ptr<RadauSweep> make_batch_sweep(System& system, ShiftedSolver& solver, const RadauAlgebra& algebra);
+std::unique_ptr<RadauSweep> make_batch_sweep(System& system, ShiftedSolver& solver,
+                                             const RadauAlgebra& algebra);
 // With neither an implicit part nor a mass matrix.
 std::unique_ptr<RadauSweep> make_explicit_sweep(System& system);
 // Node by node, each equation solved in full: for a user's nonlinear solver, and as the last resort at a

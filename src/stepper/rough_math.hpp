@@ -13,7 +13,8 @@ inline double rough_log2(double x) {
   std::uint64_t bits = 0;
   std::memcpy(&bits, &x, sizeof bits);
   const double linear = static_cast<double>(static_cast<std::int64_t>(bits)) * 0x1p-52 - 1023;
-  const double m = static_cast<double>(static_cast<std::int64_t>(bits & ((std::uint64_t{1} << 52U) - 1))) * 0x1p-52;
+  const double m =
+      static_cast<double>(static_cast<std::int64_t>(bits & ((std::uint64_t{1} << 52U) - 1))) * 0x1p-52;
   return linear + m * (1 - m) * (0.4209 - 0.1564 * m);
 }
 

@@ -47,6 +47,8 @@ class TriangularSweep final : public RadauSweep {
     return {{}, update, 0, 0};
   }
 
+  [[nodiscard]] const Vector* spare() const override { return &sweep_->value(1); }
+
   bool audit() override { return true; }  // Each node's solve has done that.
 
   Setback prepare_filter(double& shift) override {
