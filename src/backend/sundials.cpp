@@ -10,12 +10,21 @@
 #include "backend/error.hpp"
 
 namespace decstep {
+namespace {
 
-Owned<N_Vector> clone(N_Vector model) {
-  Owned<N_Vector> vector(N_VClone(model));
-  if (!vector) throw Error(ARK_MEM_FAIL, "N_VClone could not allocate a vector");
-  return vector;
+// N_VClone and its kin write the context into the result without looking, so they crash on a null one.
+template <class Handle>
+Owned<Handle> cloned_by(Handle (*operation)(Handle), Handle model, const char* what) {
+  Owned<Handle> result(operation(model));
+  if (!result) throw Error(ARK_MEM_FAIL, "the allocation of a %s failed", what);
+  result->sunctx = model->sunctx;
+  return result;
 }
+
+}  // namespace
+
+Owned<N_Vector> clone(N_Vector model) { return cloned_by(model->ops->nvclone, model, "vector"); }
+Owned<N_Vector> clone_empty(N_Vector model) { return cloned_by(model->ops->nvcloneempty, model, "vector"); }
 
 Owned<N_Vector> copy_of(N_Vector vector) {
   Owned<N_Vector> copy = clone(vector);
@@ -27,9 +36,7 @@ Owned<SUNMatrix> clone(SUNMatrix model) {
   if (model->ops->clone == nullptr) {
     throw Error(ARK_ILL_INPUT, "the matrix has no clone operation; provide one, or call DeCStepSetLinSysFn");
   }
-  Owned<SUNMatrix> matrix(SUNMatClone(model));
-  if (!matrix) throw Error(ARK_MEM_FAIL, "SUNMatClone could not allocate a matrix");
-  return matrix;
+  return cloned_by(model->ops->clone, model, "matrix");
 }
 
 SUNMatrix_ID kind_of(SUNMatrix matrix) {

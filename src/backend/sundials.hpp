@@ -32,6 +32,7 @@ using Owned = std::unique_ptr<std::remove_pointer_t<Handle>, SundialsDeleter>;
 
 // Each throws ARK_MEM_FAIL instead of returning null.
 Owned<N_Vector> clone(N_Vector model);
+Owned<N_Vector> clone_empty(N_Vector model);
 Owned<N_Vector> copy_of(N_Vector vector);
 Owned<SUNMatrix> clone(SUNMatrix model);
 

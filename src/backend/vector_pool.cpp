@@ -23,18 +23,20 @@ struct SerialHandle {
   _N_VectorContent_Serial content;
 };
 
-Owned<N_Vector> clone_empty(N_Vector model) {
-  Owned<N_Vector> vector(N_VCloneEmpty(model));
-  if (!vector) throw Error(ARK_MEM_FAIL, "N_VCloneEmpty could not allocate a vector");
+// A clone's memory may hold NaNs, which a zero weight does not remove.
+Owned<N_Vector> zeros_like(N_Vector model) {
+  Owned<N_Vector> vector = clone(model);
+  N_VConst(0, vector.get());
   return vector;
 }
 
 }  // namespace
 
 VectorPool::VectorPool(N_Vector model)
-    : layout_(host_layout(model)), model_(layout_ ? clone_empty(model) : copy_of(model)) {
+    : layout_(host_layout(model)), model_(layout_ ? clone_empty(model) : zeros_like(model)) {
   free_.reserve(kTypicalCount);
   blocks_.reserve(kTypicalCount / 4);
+  if (!layout_) add({model_.get(), nullptr});
 }
 
 void VectorPool::lend(int count, Vector* vectors) {
@@ -44,8 +46,7 @@ void VectorPool::lend(int count, Vector* vectors) {
     free_.reserve(size_ + missing);
     if (layout_) grow_on_host(missing);
     while (free_.size() < wanted) {
-      // A copy, since a clone's memory may hold NaNs, which a zero weight does not remove.
-      handles_.push_back(copy_of(model_.get()));
+      handles_.push_back(zeros_like(model_.get()));
       add({handles_.back().get(), nullptr});
     }
   }

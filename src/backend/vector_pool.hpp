@@ -18,7 +18,7 @@ class VectorPool {
   explicit VectorPool(N_Vector model);
 
   [[nodiscard]] const std::optional<HostLayout>& layout() const { return layout_; }
-  // For its operations and its context. It may have no data.
+  // For its operations and its context. It may have no data, or be out on loan.
   [[nodiscard]] N_Vector model() const { return model_.get(); }
   [[nodiscard]] std::size_t size() const { return size_; }
 

@@ -12,7 +12,8 @@ void Constraints::set(N_Vector kinds) {
       throw Error(ARK_ILL_INPUT, "constraints need the vector operations constrmask, prod and minquotient");
     }
     const double largest = N_VMaxNorm(kinds);
-    if (!(largest >= 0.5 && largest <= 2.5)) {
+    // The maximum passes over a NaN, and a sum does not.
+    if (!(largest >= 0.5 && largest <= 2.5) || std::isnan(N_VWrmsNorm(kinds, kinds))) {
       throw Error(ARK_ILL_INPUT, "constraints must be 0, ±1 or ±2, and not all 0; pass NULL for none");
     }
     kinds_.reserve(1);

@@ -33,11 +33,13 @@ int Integrator::evolve(double output_time, bool one_step, N_Vector y, double& t)
     if (arrived.flag == ARK_TSTOP_RETURN) stop_time_.reset();
     return arrived.flag;
   } catch (...) {
+    const Error error = current_error();
+    if (error.flag() != ARK_TOO_MUCH_WORK) run_->distrust_callbacks();
     // The user must not be taken past a root that the next call will report.
     const double now = trajectory.clock().t;
     const double searched = roots_ ? roots_->reached().value_or(unseen_start()) : now;
     hand_over(trajectory.spans(searched) ? searched : now, y, t);
-    throw dated(current_error(), now);
+    throw dated(error, now);
   }
 }
 

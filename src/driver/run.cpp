@@ -2,6 +2,7 @@
 #include "driver/run.hpp"
 
 #include "scheme/stability.hpp"
+#include "solver/mass_matrix.hpp"
 #include "solver/mass_rank.hpp"
 
 namespace decstep {
@@ -151,6 +152,12 @@ void Run::reset(double t, N_Vector y) {
   at_start_ = true;
   step_is_inherited_ = progress.next_step > 0;
   stalled_steps_ = stalled_failures_ = 0;
+  note(Change::rhs);
+}
+
+void Run::distrust_callbacks() noexcept {
+  if (stepper_) stepper_->solver().forget();
+  if (system.mass() != nullptr) system.mass()->forget();
   note(Change::rhs);
 }
 

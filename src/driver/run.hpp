@@ -72,6 +72,8 @@ class Run {
   // Goes on from another state, keeping what has been learnt where that state is near the old trajectory.
   void reset(double t, N_Vector y);
   void rewind(double t);
+  // After a failure: what the callbacks gave may be its cause, and the user may mend them.
+  void distrust_callbacks() noexcept;
   // True until a step has been taken from the last state that the user set.
   [[nodiscard]] bool is_at_start() const { return at_start_; }
 

@@ -7,7 +7,7 @@ namespace {
 
 constexpr double kStepWithoutScale = 1e-6;
 // An output time this much nearer than the estimated step shows a scale that the derivatives at t do not.
-constexpr double kOutputMargin = 100;
+constexpr double kOutputMargin = 1000;
 
 // Time scales past 1e±150 put the squares in the norm of a slope out of range. Overwrites `work`.
 double slope_norm(const System& system, const Vector& slope, const Vector& work) {

@@ -213,7 +213,6 @@ void Run::reject(const Step& step, const Attempt& attempt, const Setback& setbac
     stalled_failures_ = 0;
     // The next call starts from a step size that suits the state, not from the wreck of this one.
     progress.next_step = 0;
-    restarted_ = true;
     throw Error(setback.flag, "at t = %.16g with h = %g, %s, and %s", step.start, step.h, setback.cause,
                 reason);
   }

@@ -8,6 +8,13 @@ namespace {
 constexpr Callee kErrorWeights{"the error weight function", ARK_ILL_INPUT, {}};
 constexpr Callee kResidualWeights{"the residual weight function", ARK_ILL_INPUT, {}};
 
+// At an accepted state no shorter step can help, so a recoverable failure gets just one retry.
+void multiply_or_throw(MassMatrix& mass, double t, const Vector& x, const Vector& product) {
+  if (!mass.multiply(t, x, product)) return;
+  if (const Setback setback = mass.multiply(t, x, product))
+    throw Error(setback.flag, "at t = %.16g, %s", t, setback.cause);
+}
+
 }  // namespace
 
 bool is_finite(const VectorSpace& space, const Vector& y, const Vector& work) {
@@ -74,10 +81,7 @@ void Weigher::update(double t, const Vector& y) {
   if (options_.residual.kind == ToleranceKind::same_as_error) return;
   weights_.reserve(2);
   MassMatrix* mass = system_.mass();
-  if (mass != nullptr) {
-    if (const Setback setback = mass->multiply(t, y, work))
-      throw Error(setback.flag, "at t = %.16g, %s", t, setback.cause);
-  }
+  if (mass != nullptr) multiply_or_throw(*mass, t, y, work);
   if (!std::isfinite(weigh(true, t, mass != nullptr ? work : y, weights_[1]))) {
     throw Error(ARK_ILL_INPUT, "at t = %.16g, a residual weight is not finite; raise the residual tolerance",
                 t);
@@ -97,10 +101,13 @@ bool Weigher::try_update(const Vector& y) {
 void Weigher::measure_mass(double t) {
   Weights& weights = system_.weights;
   weights.mass_scale = 1;
-  if (system_.mass() == nullptr) return;
-  N_VInv(weights.error.handle, system_.scratch[0].handle);
-  if (system_.mass()->multiply(t, system_.scratch[0], system_.scratch[1])) return;
-  const double scale = system_.residual_norm(system_.scratch[1]);
+  MassMatrix* mass = system_.mass();
+  if (mass == nullptr) return;
+  const Vectors& work = system_.scratch;
+  N_VInv(weights.error.handle, work[0].handle);
+  multiply_or_throw(*mass, t, work[0], work[1]);
+  const double scale = system_.residual_norm(work[1]);
+  if (std::isnan(scale)) throw Error(ARK_MASSMULT_FAIL, "at t = %.16g, the mass matrix is not finite", t);
   if (scale > 0 && std::isfinite(scale)) weights.mass_scale = scale;
 }
 

@@ -118,7 +118,9 @@ class FactoredSolver final : public ShiftedSolver {
       });
       const bool ready = std::all_of(slots, slots + together, [](const Slot* slot) { return slot->ready; });
       system_.counters.linear.last_flag = ready ? 0 : SUNLS_LUFACT_FAIL;
-      if (!ready) return kSingularSystem;
+      if (ready) continue;
+      matrix_.forget();  // A Jacobian that is not finite would spoil every shift.
+      return kSingularSystem;
     }
     const Factorisation& factors = *pending[0]->factors;
     const double evaluation = evaluation_cost(system_);

@@ -5,7 +5,8 @@
 namespace decstep {
 namespace {
 
-constexpr Setback kSingular{ARK_MASSSETUP_FAIL, "the mass solver could not be set up: M may be singular"};
+constexpr Setback kSingular{ARK_MASSSETUP_FAIL,
+                            "the mass solver could not be set up: M is singular or not finite"};
 constexpr Callee kFill{"the mass matrix function",
                        ARK_MASSSETUP_FAIL,
                        {ARK_MASSSETUP_FAIL, "the mass matrix function returned a recoverable failure"}};
@@ -122,7 +123,15 @@ Setback MassMatrix::set_up_solver(double t) {
   return setback;
 }
 
-bool MassMatrix::is_invertible(double t) { return options_.solver != nullptr && !set_up_solver(t); }
+bool MassMatrix::is_invertible(double t) {
+  if (options_.solver == nullptr) return false;
+  Setback setback = set_up_solver(t);
+  // A callback that failed says nothing of M. No shorter step can help here, but it may ask for a retry.
+  if (setback && setback.cause != kSingular.cause) setback = set_up_solver(t);
+  if (setback && setback.cause != kSingular.cause)
+    throw Error(setback.flag, "at t = %.16g, %s", t, setback.cause);
+  return !setback;
+}
 
 Solved MassMatrix::solve(double t, const Vector& b, const Vector& x, double tolerance) {
   if (const Setback setback = set_up_solver(t)) return {setback};

@@ -19,6 +19,7 @@ class MassMatrix {
 
   // Evaluates M at t, unless that is done.
   Setback move_to(double t);
+  void forget() { time_.reset(); }
   Setback multiply(double t, N_Vector x, N_Vector product);
   Setback multiply(double t, const Vector& x, const Vector& product) {
     return multiply(t, x.handle, product.handle);

@@ -80,8 +80,11 @@ Solved SunSolver::solve(SUNMatrix matrix, double t, const Vector& b, const Vecto
   if (flag != 0) ++counters_.failures;
   if (inner) return {inner};
   // A solve that only reduced the residual is progress, as long as we know how much is left.
-  if (flag != 0 && !(flag == SUNLS_RES_REDUCED && reports_residual))
-    return {failure_of(role_.solve, flag, t)};
+  if (flag != 0 && !(flag == SUNLS_RES_REDUCED && reports_residual)) {
+    // A solver that was fed a NaN is not to blame.
+    const bool spoilt = !std::isfinite(system_.residual_norm(rhs_[0]) + system_.residual_norm(b));
+    return {spoilt ? kNotFinite : failure_of(role_.solve, flag, t)};
+  }
   return {{}, reports_residual ? SUNLinSolResNorm(solver_) / units : 0};
 }
 

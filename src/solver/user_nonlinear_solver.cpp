@@ -55,7 +55,11 @@ Setback UserNonlinearSolver::solve_one(const NodeGoal& goal) {
   const Setback setback = run_solver(tolerance_);
   system_.space.add(predicted_, 1, correction_, equation_->value);
   equation_->evaluated = false;
-  return setback ? setback : verify(tolerance_);
+  if (!setback) return verify(tolerance_);
+  // A solver that was fed a NaN is not to blame.
+  const bool spoilt =
+      setback.cause == kNoConvergence.cause && std::isnan(system_.norm(known_) + system_.norm(correction_));
+  return spoilt ? kNotFinite : setback;
 }
 
 Setback UserNonlinearSolver::pose() {

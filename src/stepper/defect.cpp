@@ -20,7 +20,17 @@ Solved filtered_defect(System& system, ShiftedSolver& solver, const Step& step, 
   }
   const std::array<double, 2> weights{shift, -shift};
   space.combine({1, 2, weights.data(), 0, &work[1], work.data()});
-  return solver.solve(shift, 1, work.data(), &out, tolerance);
+  const Solved solved = solver.solve(shift, 1, work.data(), &out, tolerance);
+  if (solved.setback || system.options.problem.stage_hook == nullptr) return solved;
+
+  // What the hook dictates, such as a boundary value, need not obey f and has no error. So keep only the part
+  // that survives it:  out = hook(p + out) − hook(p).
+  polynomial.value(space, x, step.y, false, work[0]);
+  space.add(out, 1, work[0], out);
+  system.finish_stage(t, out);
+  system.finish_stage(t, work[0]);
+  space.add(out, -1, work[0], out);
+  return solved;
 }
 
 }  // namespace decstep

@@ -5,7 +5,6 @@
 
 #include "support/checks.hpp"
 
-
 namespace decstep::test {
 namespace {
 
@@ -26,8 +25,9 @@ Values read(int (*getter)(void*, N_Vector), Integration& run) {
 std::vector<long> work(const Integration& run) {
   std::vector<long> counts(2);
   DeCStepGetNumRhsEvals(run, counts.data(), &counts[1]);
-  for (const auto getter : {DeCStepGetNumSteps, DeCStepGetNumStepAttempts, DeCStepGetNumSweeps,
-                            DeCStepGetNumLinSolvSetups, DeCStepGetNumLinSolves, DeCStepGetNumNonlinSolvIters}) {
+  for (const auto getter :
+       {DeCStepGetNumSteps, DeCStepGetNumStepAttempts, DeCStepGetNumSweeps, DeCStepGetNumLinSolvSetups,
+        DeCStepGetNumLinSolves, DeCStepGetNumNonlinSolvIters}) {
     counts.push_back(run.count(getter));
   }
   return counts;
@@ -183,9 +183,11 @@ TEST_P(Driver, reinit_gives_what_a_fresh_integrator_does) {
 }
 
 TEST_P(Driver, reinit_and_the_part_setters_change_the_splitting) {
-  const Ode ode{[](double, In y, Out f) { f[0] = -y[0]; }, [](double, In y, Out f) { f[0] = -2 * y[0]; }, {1}};
+  const Ode ode{
+      [](double, In y, Out f) { f[0] = -y[0]; }, [](double, In y, Out f) { f[0] = -2 * y[0]; }, {1}};
   Integration run(ode, scheme());
-  for (const auto& [choose, rate] : {std::pair{DeCStepSetExplicit, 1}, {DeCStepSetImplicit, 2}, {DeCStepSetImEx, 3}}) {
+  for (const auto& [choose, rate] :
+       {std::pair{DeCStepSetExplicit, 1}, {DeCStepSetImplicit, 2}, {DeCStepSetImEx, 3}}) {
     run.reset(0, {1});
     ASSERT_EQ(choose(run), ARK_SUCCESS);
     EXPECT_TRUE(reaches(run, 0.2, {std::exp(-0.2 * rate)}, 1e-7));
@@ -232,7 +234,8 @@ TEST_P(Driver, resize_goes_on_with_another_size) {
   DeCStepSetStopTime(run, 2);
   const long steps = run.steps();
   const double step = read(DeCStepGetCurrentStep, run);
-  EXPECT_TRUE(fails(run, DeCStepResize(run, run.vector({NAN}), 1, 1, nullptr, nullptr), ARK_ILL_INPUT, "finite"));
+  EXPECT_TRUE(
+      fails(run, DeCStepResize(run, run.vector({NAN}), 1, 1, nullptr, nullptr), ARK_ILL_INPUT, "finite"));
 
   size = 3;
   run.state = run.vector({1, 2, 3});
@@ -255,7 +258,8 @@ TEST(Resize, passes_the_tolerances_through_the_users_function) {
     return NV_LENGTH_S(vector) = NV_LENGTH_S(model), 0;
   };
   const auto refuse = [](N_Vector, N_Vector, void*) { return -1; };
-  EXPECT_TRUE(fails(run, DeCStepResize(run, run.state, 1, 0, refuse, nullptr), ARK_MEM_FAIL, "resize function"));
+  EXPECT_TRUE(
+      fails(run, DeCStepResize(run, run.state, 1, 0, refuse, nullptr), ARK_MEM_FAIL, "resize function"));
   ASSERT_EQ(DeCStepResize(run, run.state, 1, 0, shrink, nullptr), ARK_SUCCESS);
   EXPECT_EQ(read(DeCStepGetErrWeights, run), Values{2});
   EXPECT_TRUE(reaches(run, 1, {1}, 1e-12));
@@ -288,7 +292,8 @@ TEST_P(Driver, the_stability_function_limits_the_step) {
   DeCStepSStolerances(run, 1e-3, 1e-3);
   double limit = 0.04;
   DeCStepSetStabilityFn(
-      run, [](N_Vector, double, double* h, void* data) { return *h = *static_cast<double*>(data), 0; }, &limit);
+      run, [](N_Vector, double, double* h, void* data) { return *h = *static_cast<double*>(data), 0; },
+      &limit);
   DeCStepSetCFLFraction(run, 0.25);
   ASSERT_EQ(run.evolve(-0.995), ARK_SUCCESS);
   EXPECT_EQ(run.steps(), 100);
@@ -439,7 +444,9 @@ TEST_P(Driver, counters_match_the_calls) {
     Ode ode = diffusion(3);
     long* counter = calls.data();
     for (Function* function : {&ode.fe, &ode.fi, &ode.jacobian}) {
-      *function = [count = counter++, inner = *function](double t, In y, Out f) { return ++*count, inner(t, y, f); };
+      *function = [count = counter++, inner = *function](double t, In y, Out f) {
+        return ++*count, inner(t, y, f);
+      };
     }
     Integration run(ode, scheme(), solver);
     DeCStepSStolerances(run, 1e-5, 1e-5);
@@ -470,7 +477,8 @@ TEST(BadInput, creation_is_refused) {
   EXPECT_EQ(DeCStepSetOrder(y, 3), ARK_MEM_NULL);
   DeCStepFree(nullptr);
   const std::string printed = testing::internal::GetCapturedStderr();
-  for (const char* words : {"both NULL", "not finite", "state is NULL", "SUNContext", "handle is NULL", "not come from"}) {
+  for (const char* words :
+       {"both NULL", "not finite", "state is NULL", "SUNContext", "handle is NULL", "not come from"}) {
     EXPECT_NE(printed.find(words), std::string::npos) << words;
   }
 }

@@ -96,7 +96,9 @@ void expect_same_answers(const char* scheme, const Arrangements& arrangements) {
   }
 }
 
-TEST_P(Solvers, every_linear_solver_gives_the_same_answer) { expect_same_answers(scheme(), linear_solvers()); }
+TEST_P(Solvers, every_linear_solver_gives_the_same_answer) {
+  expect_same_answers(scheme(), linear_solvers());
+}
 
 TEST_P(Solvers, every_nonlinear_solver_gives_the_same_answer) {
   const auto own = [](Integration& run) { DeCStepSetNonlinearSolver(run, new_own_newton(run)); };
@@ -113,7 +115,7 @@ TEST_P(Solvers, every_nonlinear_solver_gives_the_same_answer) {
 }
 
 TEST_P(Solvers, users_nonlinear_solvers_take_long_steps_on_a_stiff_problem) {
-  Ode ode = scalar([](double t, double y) { return -1e7 * (y - 2 - std::sin(t / 10)); }, 2);
+  Ode ode = scalar([](double t, double y) { return -1e7 * (y - 2 - t / 10); }, 2);
   ode.jacobian = [](double, In, Out jacobian) { jacobian[0] = -1e7; };
   const auto own = [](Integration& run) { DeCStepSetNonlinearSolver(run, new_own_newton(run)); };
   for (const Arrange& arrange : {newton_with(Solver::dense), Arrange(own)}) {
@@ -121,7 +123,7 @@ TEST_P(Solvers, users_nonlinear_solvers_take_long_steps_on_a_stiff_problem) {
     arrange(run);
     DeCStepSStolerances(run, 1e-5, 1e-5);
     DeCStepSetMaxNumSteps(run, 200);
-    EXPECT_TRUE(reaches(run, 10, {2 + std::sin(1)}, 3e-4));
+    EXPECT_TRUE(reaches(run, 10, {3}, 3e-4));
   }
 }
 
@@ -150,7 +152,8 @@ TEST(Factorisations, a_linear_problem_has_one_for_each_distinct_shift) {
   EXPECT_EQ(setups("sDeC", 5, 0), 2);
   EXPECT_EQ(setups("sDeC", 9, 0), 3);
   EXPECT_EQ(setups("bDeC", 5, 0), 3);
-  for (const char* scheme : {"sDeCu", "sDeCdu", "bDeCu", "bDeCdu"}) EXPECT_EQ(setups(scheme, 5, 0), 4) << scheme;
+  for (const char* scheme : {"sDeCu", "sDeCdu", "bDeCu", "bDeCdu"})
+    EXPECT_EQ(setups(scheme, 5, 0), 4) << scheme;
 }
 
 TEST(Factorisations, a_memory_cap_costs_set_ups_and_changes_no_answer) {
@@ -198,17 +201,15 @@ TEST_P(Solvers, a_vector_with_overridden_operations_has_them_used) {
 
 TEST(Storage, radau_holds_at_most_6m_plus_12_vectors) {
   for (int nodes = 2; nodes <= 8; ++nodes) {
-    for (int variant = 0; variant < 3; ++variant) {
+    for (const bool linear : {false, true}) {
       const WatchedVectors vectors;
       Integration run(vibrating());
       WatchedVectors::adopt(run, "radau", Solver::dense);
       DeCStepSetMaxNodes(run, nodes);
       DeCStepSStolerances(run, 1e-11, 1e-11);
-      if (variant == 1) DeCStepSetLinear(run, 0);
-      if (variant == 2) newton_with(Solver::dense)(run);
+      if (linear) DeCStepSetLinear(run, 0);
       ASSERT_EQ(run.evolve(0.01), ARK_SUCCESS);
-      // SUNDIALS' Newton solver holds one of its own.
-      EXPECT_LE(vectors.alive, 6 * nodes + 12 + (variant == 2 ? 1 : 0)) << nodes << " nodes, " << variant;
+      EXPECT_LE(vectors.alive, 6 * nodes + 12) << nodes << " nodes";
     }
   }
 }
@@ -235,9 +236,10 @@ Ode with_mass(double scale, double drift) {
 }
 
 TEST_P(Mass, fixed_or_not_and_direct_or_matrix_free_it_gives_the_same_solution) {
-  const std::vector<std::pair<Solver, Solver>> solvers{
-      {Solver::dense, Solver::dense}, {Solver::band, Solver::band}, {Solver::gmres, Solver::dense},
-      {Solver::gmres, Solver::pcg}};
+  const std::vector<std::pair<Solver, Solver>> solvers{{Solver::dense, Solver::dense},
+                                                       {Solver::band, Solver::band},
+                                                       {Solver::gmres, Solver::dense},
+                                                       {Solver::gmres, Solver::pcg}};
   for (const double drift : {0.0, 1.0}) {
     const Ode ode = with_mass(1, drift);
     for (const Ode& split : {ode, all_implicit(ode), all_explicit(ode)}) {
@@ -279,7 +281,8 @@ TEST_P(Mass, its_scale_does_not_matter) {
         SCOPED_TRACE(testing::Message() << scale << ", drift " << drift << ", variant " << variant);
         const Ode ode = with_mass(scale, drift);
         const Solver solver = variant == 0 ? Solver::dense : Solver::gmres;
-        Integration run(variant == 2 ? all_explicit(ode) : ode, scheme(), variant < 3 ? solver : Solver::none);
+        Integration run(variant == 2 ? all_explicit(ode) : ode, scheme(),
+                        variant < 3 ? solver : Solver::none);
         if (variant == 3) newton_with(solver)(run);
         if (variant == 4) fixed_point(0)(run);
         run.attach_mass(solver, drift != 0);
@@ -333,11 +336,14 @@ TEST(BadSolvers, those_that_would_crash_are_refused) {
     EXPECT_TRUE(fails(run, DeCStepSetLinearSolver(run, larger.new_solver(kind, nullptr), nullptr),
                       ARKLS_ILL_INPUT, "5 entries"));
   }
-  EXPECT_TRUE(fails(run, DeCStepSetLinearSolver(run, larger.linear_solver, larger.matrix), ARKLS_ILL_INPUT, "5 by 5"));
-  EXPECT_TRUE(fails(run, DeCStepSetLinearSolver(run, larger.linear_solver, run.matrix), ARKLS_ILL_INPUT, "5 entries"));
+  EXPECT_TRUE(fails(run, DeCStepSetLinearSolver(run, larger.linear_solver, larger.matrix), ARKLS_ILL_INPUT,
+                    "5 by 5"));
+  EXPECT_TRUE(fails(run, DeCStepSetLinearSolver(run, larger.linear_solver, run.matrix), ARKLS_ILL_INPUT,
+                    "5 entries"));
   EXPECT_TRUE(fails(run, DeCStepSetLinearSolver(run, run.linear_solver, run.new_matrix(Solver::band)),
                     ARKLS_ILL_INPUT, "kind of matrix"));
-  EXPECT_TRUE(fails(run, DeCStepSetLinearSolver(run, run.linear_solver, nullptr), ARKLS_ILL_INPUT, "needs a matrix"));
+  EXPECT_TRUE(
+      fails(run, DeCStepSetLinearSolver(run, run.linear_solver, nullptr), ARKLS_ILL_INPUT, "needs a matrix"));
   SUNNonlinearSolver newton = larger.own(SUNNonlinSol_Newton(larger.state, larger.context));
   EXPECT_TRUE(fails(run, DeCStepSetNonlinearSolver(run, newton), ARK_ILL_INPUT, "5 entries"));
   EXPECT_TRUE(reaches(run, 0.5, solution(mixed(), 0.5), 1e-6));

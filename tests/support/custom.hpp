@@ -17,8 +17,8 @@ SUNLinearSolver new_embedded_solver(Integration& run);
 SUNNonlinearSolver new_own_newton(Integration& run, Spy spy = nullptr);
 
 // Jacobi's preconditioner, and the product, from ode.jacobian.
-int precondition(double t, N_Vector y, N_Vector f, N_Vector r, N_Vector z, double gamma, double delta, int side,
-                 void* user_data);
+int precondition(double t, N_Vector y, N_Vector f, N_Vector r, N_Vector z, double gamma, double delta,
+                 int side, void* user_data);
 int jacobian_times(N_Vector v, N_Vector product, double t, N_Vector y, N_Vector f, void* user_data,
                    N_Vector work);
 // I − γ J from ode.jacobian.
