@@ -8,7 +8,6 @@ namespace decstep {
 struct Correction {
   bool moved = false;  // By more than the tolerance.
   Setback setback;     // Why there is no consistent state.
-  explicit operator bool() const { return moved; }
 };
 
 // Sets `corrected` to a state with the same M y that satisfies the algebraic equations, if M is singular. `h`
