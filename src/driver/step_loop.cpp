@@ -27,10 +27,11 @@ void Run::take_step(const Goal& goal) {
   const StepOptions& options = settings_.steps;
   if (options.fixed > 0) {
     progress.next_step = options.fixed;
-    if (at_start_) correct_state(options.fixed);
   } else if (progress.next_step == 0) {
     progress.next_step = at_start_ && options.first != 0 ? std::abs(options.first) : estimate_step(goal);
   }
+  // Otherwise the error test finds an inconsistent start, at no cost to a consistent one.
+  if (at_start_ && (options.fixed > 0 || !stepper_->solver().is_direct())) correct_state(progress.next_step);
   const double longest = longest_step();
   for (Failures failures;;) {
     Clock end;

@@ -56,6 +56,7 @@ class AttachedSolver final : public ShiftedSolver {
 
   Solved solve(double /*shift*/, int count, const Vector* b, const Vector* x, double tolerance) override {
     if (options_.times_setup != nullptr && !products_ready_) {
+      if (const Setback setback = system_.revisit(point_, vectors_[2])) return {setback};
       ++counters_.product_setups;
       const auto set_up = [&] { return options_.times_setup(point_.t, y(), f(), system_.user_data()); };
       if (const Setback setback = call(kTimesSetup, point_.t, set_up)) return {setback};
@@ -101,7 +102,7 @@ class AttachedSolver final : public ShiftedSolver {
   // Takes a copy, since the caller's vectors change while we solve.
   void move_to(const Point& point) {
     point_ = {point.t, vectors_[0], vectors_[1]};
-    system_.space.copy(point.y, point_.y);
+    system_.copy_state(point, point_.y);
     system_.space.copy(point.implicit_rhs, point_.implicit_rhs);
     products_ready_ = false;
   }
@@ -122,6 +123,9 @@ class AttachedSolver final : public ShiftedSolver {
         solver_.initialise(point_.t);
         connected_ = true;
       }
+    }
+    if (options_.preconditioner_setup != nullptr && !options_.preconditioner_data) {
+      if (const Setback setback = system_.revisit(point_, vectors_[2])) return setback;
     }
     const RaisedFlag solving(system_.solving);
     refreshing_ = refresh;

@@ -29,6 +29,16 @@ Setback System::full_rhs(double t, const Vector& y, const Vector& f, const Vecto
   return {};
 }
 
+Setback System::revisit(const Point& point, const Vector& work) const {
+  if (options.problem.threads == 1 && last_call_ == std::pair(point.t, point.y.handle)) return {};
+  return implicit_rhs(point.t, point.y, work);
+}
+
+void System::copy_state(const Point& point, const Vector& copy) const {
+  space.copy(point.y, copy);
+  last_call_.second = last_call_.second == point.y.handle ? copy.handle : nullptr;
+}
+
 void System::finish_stage(double t, const Vector& y) const {
   if (options.problem.stage_hook == nullptr) return;
   call_or_throw(kStageHook, t, [&] { return options.problem.stage_hook(t, y.handle, user_data()); });

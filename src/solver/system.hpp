@@ -102,9 +102,20 @@ class System {
   }
   // Through `function`, which is fi or stands in for it.
   Setback implicit_rhs(ARKRhsFn function, long& counter, double t, N_Vector y, N_Vector f) const {
-    count(counter);
+    if (options.problem.threads > 1) {
+      count(counter);
+    } else {
+      ++counter;
+      last_call_ = {t, y};
+    }
     return call(kImplicitRhs, t, [&] { return function(t, y, f, user_data()); });
   }
+
+  // ARKODE promises that a Jacobian or set-up function follows a call of fi at its own point, and users
+  // reuse what that call computed. Makes the call, into `work`, unless it was the last one.
+  Setback revisit(const Point& point, const Vector& work) const;
+  // Copies a point's state, so that revisit() knows the copy for the same.
+  void copy_state(const Point& point, const Vector& copy) const;
 
   Setback explicit_rhs(double t, const Vector& y, const Vector& f) const {
     Setback setback;
@@ -133,6 +144,7 @@ class System {
 
  private:
   std::unique_ptr<MassMatrix> mass_;
+  mutable std::pair<double, N_Vector> last_call_{0, nullptr};  // Of fi, when one thread makes them all.
 };
 
 }  // namespace decstep

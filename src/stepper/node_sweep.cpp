@@ -50,8 +50,10 @@ Setback NodeSweep::require_all(int first) {
   std::array<Setback, kMaxNodes + 1> setbacks;
   const int threads = mass_varies_ ? 1 : system_.options.problem.threads;
   for_each_task(threads, count() + 1 - first, [&](int task) {
-    Setback& setback = setbacks[task] = require(implicit_, first + task);
-    if (!setback) setback = require(explicit_, first + task);
+    // Node 1 comes last, since a Jacobian function there has to follow a call of fi there.
+    const int node = first + task == 0 ? 0 : count() + 1 - first - task;
+    Setback& setback = setbacks[task] = require(implicit_, node);
+    if (!setback) setback = require(explicit_, node);
   });
   return first_of(setbacks);
 }
