@@ -1,0 +1,120 @@
+"""Builds ARKODE's own ARKStep examples through the compatibility header, and compares what they print with the
+output that SUNDIALS ships beside them. pkg-config must find an installed DeCStep.
+"""
+
+import argparse
+import os
+import re
+import shlex
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from solutions import compare
+
+FOLDERS = ("C_serial", "CXX_serial", "C_openmp", "C_manyvector")
+# Some examples ship many runs, and each of these takes hundreds of thousands of fixed steps.
+LONG_RUNS = re.compile(r"ark_brusselator1D_imexmri_[^2]|ark_kpr_mri_")
+SKIPPED = 77
+
+
+def uses_arkstep(source: Path) -> bool:
+    header = source.with_suffix(".hpp")
+    return any("ARKStepCreate" in path.read_text() for path in (source, header) if path.exists())
+
+
+def runs_of(source: Path) -> list[tuple[list[str], Path]]:
+    """The arguments of each shipped output, which its name spells out."""
+    stems = [path.stem for path in source.parent.glob("*.c*") if path.suffix in (".c", ".cpp")]
+    runs = []
+    for output in sorted(source.parent.glob(f"{source.stem}*.out")):
+        owner = max((stem for stem in stems if f"{output.stem}_".startswith(f"{stem}_")), key=len)
+        if owner == source.stem:
+            runs.append((split_arguments(output.stem[len(owner) :]), output))
+    return runs
+
+
+def split_arguments(text: str) -> list[str]:
+    """Underscores separate arguments, but not within --an_option, arkode.an_option or A_CONSTANT."""
+    return re.findall(r"(?:--|arkode\.)[a-z]+(?:[_-][a-z][a-z0-9]*)*|[A-Z]\w*?(?=_--|_ark|_ARKODE|$)|[^_]+", text)
+
+
+class Tester:
+    def __init__(self, work: Path, libraries: list[str], every_run: bool) -> None:
+        self.work = work
+        self.every_run = every_run
+        flags = subprocess.check_output(["pkg-config", "--cflags", "--libs", "decstep"], text=True)
+        self.flags = [*shlex.split(flags), *libraries]
+
+    def build(self, source: Path) -> Path:
+        program = self.work / source.stem / source.stem
+        program.parent.mkdir(parents=True, exist_ok=True)
+        compiler = os.environ.get("CC", "cc") if source.suffix == ".c" else os.environ.get("CXX", "c++")
+        command = [compiler, "-include", "decstep/arkode_compat.h", str(source), "-o", str(program)]
+        command += ["-fopenmp"] if "openmp" in source.parent.name else []
+        command += [f"-I{source.parent.parent.parent / 'utilities'}", *self.flags]
+        subprocess.run(command, check=True, capture_output=True, text=True)
+        symbols = subprocess.check_output(["nm", "-u", str(program)], text=True)
+        if "ARKStep" in symbols or "DeCStep" not in symbols:
+            raise ValueError("the program still refers to ARKStep")
+        return program
+
+    def check(self, source: Path) -> list[tuple[bool, str]]:
+        try:
+            program = self.build(source)
+        except (subprocess.CalledProcessError, ValueError) as error:
+            return [(False, f"{source.name}: does not build: {getattr(error, 'stderr', error)}")]
+        runs = [run for run in runs_of(source) if self.every_run or not LONG_RUNS.match(run[1].stem)]
+        return [self.run(source, program, *run) for run in runs] or [(False, f"{source.name}: no output")]
+
+    def run(self, source: Path, program: Path, arguments: list[str], output: Path) -> tuple[bool, str]:
+        start = time.monotonic()
+        environment = {name: value for name, value in os.environ.items() if not name.startswith("DECSTEP_")}
+        result = subprocess.run(
+            [str(program), *arguments],
+            cwd=program.parent,
+            env={**environment, "OMP_NUM_THREADS": "2", "OMP_WAIT_POLICY": "passive"},
+            capture_output=True,
+            text=True,
+            check=False,
+        )
+        (program.parent / output.name).write_text(result.stdout)
+        if result.returncode != 0 or "ERROR" in result.stderr:
+            return False, f"{output.stem}: exit status {result.returncode}\n{result.stderr[-600:]}"
+        passed, remark = compare(source, output.read_text(), result.stdout)
+        return passed, f"{output.stem}: {remark} ({time.monotonic() - start:.1f} s)"
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("examples", type=Path, help="ARKODE's folder of examples")
+    parser.add_argument("work", type=Path, help="where to build")
+    parser.add_argument("--libraries", default="", help="flags that link SUNDIALS' vectors and solvers")
+    parser.add_argument("--only", default="", help="a pattern for the names of the examples to try")
+    parser.add_argument("--every-run", action="store_true", help="include the long runs")
+    options = parser.parse_args()
+    sources = [
+        path
+        for folder in FOLDERS
+        for path in sorted((options.examples / folder).glob("*.c*"), reverse=True)
+        if path.suffix in (".c", ".cpp") and re.search(options.only, path.stem) and uses_arkstep(path)
+    ]
+    if not sources:
+        print(f"There are no ARKStep examples in {options.examples}.")
+        return SKIPPED
+
+    tester = Tester(options.work.resolve(), shlex.split(options.libraries), options.every_run)
+    failures = 0
+    with ThreadPoolExecutor(int(os.environ.get("CMAKE_BUILD_PARALLEL_LEVEL", "2"))) as pool:
+        for results in pool.map(tester.check, sources):
+            for passed, remark in results:
+                print("ok  " if passed else "FAIL", remark, flush=True)
+                failures += not passed
+    print(f"{len(sources)} examples, {failures} failed runs")
+    return 1 if failures else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

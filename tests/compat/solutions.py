@@ -1,0 +1,76 @@
+"""Compares the solutions in two outputs of one of ARKODE's examples."""
+
+import re
+from decimal import Decimal
+from pathlib import Path
+from typing import NamedTuple
+
+NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+# Each run has a global error of its own, and tolerances bound only the local one.
+TOLERANCES_APART = 10
+# ARKODE's defaults, for the examples that take fixed steps and set none.
+DEFAULT_TOLERANCES = {"r": 1e-4, "a": 1e-9}
+
+
+class Layout(NamedTuple):
+    solution: slice = slice(None)
+    # Where an example prints its errors, ARKODE's own error widens what is allowed.
+    errors: slice = slice(0)
+    # Rows come at the integrator's own steps, so only the last is at a common time.
+    last_row_only: bool = False
+
+
+LAYOUTS = {
+    "ark_heat1D_adapt": Layout(solution=slice(3, 4), last_row_only=True),
+    "ark_heat2D": Layout(solution=slice(2), errors=slice(2, None)),
+    "ark_kpr_Mt": Layout(solution=slice(3), errors=slice(3, None)),
+    "ark_kpr_mri": Layout(solution=slice(3), errors=slice(3, None)),
+    "ark_onewaycouple_mri": Layout(solution=slice(4), errors=slice(4, None)),
+}
+
+
+def rows_of(output: str) -> list[list[str]]:
+    """The lines that hold nothing but numbers, NaN and infinity included."""
+    rows = [line.split() for line in output.splitlines()]
+    number = re.compile(rf"{NUMBER}|[-+]?(nan|inf)")
+    return [row for row in rows if len(row) > 1 and all(number.fullmatch(word) for word in row)]
+
+
+def tolerance(kind: str, source: Path, output: str) -> float:
+    """The relative ("r") or absolute ("a") tolerance, as the example prints it or else as it declares it."""
+    name = "re?l?tol" if kind == "r" else "ab?s?tol"
+    for text in (output, source.read_text()):
+        if match := re.search(rf"\b{name}[ =]+(?:\w*CONST\()?({NUMBER})", text, re.IGNORECASE):
+            return float(match[1])
+    return DEFAULT_TOLERANCES[kind]
+
+
+def last_digit(word: str) -> float:
+    return 10.0 ** int(Decimal(word).as_tuple().exponent)
+
+
+def compare(source: Path, expected: str, actual: str) -> tuple[bool, str]:
+    # A convergence study prints no solution, but judges its own measured order.
+    if "SUCCESS" in expected:
+        return "SUCCESS" in actual and "FAIL" not in actual, "the example's own verdict"
+    if re.findall("rootsfound.*", expected) != re.findall("rootsfound.*", actual):
+        return False, "the roots differ"
+    layout = LAYOUTS.get(source.stem, Layout())
+    theirs, ours = rows_of(expected), rows_of(actual)
+    if layout.last_row_only:
+        theirs, ours = theirs[-1:], ours[-1:]
+    if not theirs or [len(row) for row in theirs] != [len(row) for row in ours]:
+        return False, f"{len(ours)} rows of numbers, against ARKODE's {len(theirs)}"
+
+    relative, absolute = tolerance("r", source, expected), tolerance("a", source, expected)
+    worst = 0.0
+    remark = f"{len(ours)} rows the same"
+    for their_row, our_row in zip(theirs, ours):
+        their_error = max((abs(float(word)) for word in their_row[layout.errors]), default=0.0)
+        for their, our in zip(their_row[layout.solution], our_row[layout.solution]):
+            excess = abs(float(our) - float(their)) - 1.01 * (last_digit(their) + their_error)
+            apart = excess / (relative * abs(float(their)) + absolute)
+            if not apart <= worst:
+                worst = apart if apart == apart else float("inf")
+                remark = f"{len(ours)} rows, at most {worst:.2g} tolerances apart ({our} for {their})"
+    return worst <= TOLERANCES_APART, remark
