@@ -62,7 +62,7 @@ def compare(source: Path, expected: str, actual: str) -> tuple[bool, str]:
     if not theirs or [len(row) for row in theirs] != [len(row) for row in ours]:
         return False, f"{len(ours)} rows of numbers, against ARKODE's {len(theirs)}"
 
-    relative, absolute = tolerance("r", source, expected), tolerance("a", source, expected)
+    relative, absolute = tolerance("r", source, actual), tolerance("a", source, actual)
     worst = 0.0
     remark = f"{len(ours)} rows the same"
     for their_row, our_row in zip(theirs, ours):
