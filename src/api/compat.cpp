@@ -91,6 +91,16 @@ void DeCStepCompatFree(void** mem) {
   if (flag != ARK_MEM_NULL) DeCStepFree(mem);
 }
 
+// Until 6.6.1, ARKODE reports an output at the stop time as an ordinary one, and the stop at the next call.
+int DeCStepCompatEvolve(void* mem, sunrealtype tout, N_Vector yout, sunrealtype* tret, int itask) {
+  constexpr bool kOutputComesFirst =
+      SUNDIALS_VERSION_MAJOR * 10000 + SUNDIALS_VERSION_MINOR * 100 + SUNDIALS_VERSION_PATCH < 60601;
+  const int flag = DeCStepEvolve(mem, tout, yout, tret, itask);
+  if (!kOutputComesFirst || flag != ARK_TSTOP_RETURN || itask != ARK_NORMAL) return flag;
+  const double direction = integrator_of(mem)->run().progress.direction;
+  return (*tret - tout) * direction >= 0 ? DeCStepSetStopTime(mem, *tret) : flag;
+}
+
 // The order that suits a Runge–Kutta table is usually far below the one that suits "radau".
 int DeCStepCompatSetOrder(void* mem, int order) {
   return guard(mem, "ARKStepSetOrder", [&](Integrator& it) {

@@ -7,7 +7,7 @@
 #define ARKStepCreate DeCStepCompatCreate
 #define ARKStepCreateAdjointStepper DeCStepCreateAdjointStepper
 #define ARKStepCreateMRIStepInnerStepper DeCStepCreateMRIStepInnerStepper
-#define ARKStepEvolve DeCStepEvolve
+#define ARKStepEvolve DeCStepCompatEvolve
 #define ARKStepFree DeCStepCompatFree
 #define ARKStepGetActualInitStep DeCStepGetActualInitStep
 #define ARKStepGetCurrentButcherTables DeCStepGetCurrentButcherTables

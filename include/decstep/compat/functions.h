@@ -15,6 +15,10 @@ DECSTEP_EXPORT void* DeCStepCompatCreate(ARKRhsFn fe, ARKRhsFn fi, sunrealtype t
 DECSTEP_EXPORT int DeCStepCompatSetDefaults(void* mem);
 DECSTEP_EXPORT void DeCStepCompatFree(void** mem);
 
+/* At a stop time that equals tout, this returns the flag that the installed version of ARKODE would. */
+DECSTEP_EXPORT int DeCStepCompatEvolve(void* mem, sunrealtype tout, N_Vector yout, sunrealtype* tret,
+                                       int itask);
+
 /* These take an order as a request for a Runge-Kutta table of that order. */
 DECSTEP_EXPORT int DeCStepCompatSetOrder(void* mem, int order);
 DECSTEP_EXPORT int DeCStepCompatSetOptions(void* mem, const char* arkid, const char* file_name, int argc,
