@@ -9,7 +9,7 @@ import shlex
 import subprocess
 import sys
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 
 from solutions import compare
@@ -113,8 +113,8 @@ def main() -> int:
     tester = Tester(options.work.resolve(), shlex.split(options.libraries), options.every_run)
     failures = 0
     with ThreadPoolExecutor(int(os.environ.get("CMAKE_BUILD_PARALLEL_LEVEL", "2"))) as pool:
-        for results in pool.map(tester.check, sources):
-            for passed, remark in results:
+        for task in as_completed([pool.submit(tester.check, source) for source in sources]):
+            for passed, remark in task.result():
                 print("ok  " if passed else "FAIL", remark, flush=True)
                 failures += not passed
     print(f"{len(sources)} examples, {failures} failed runs")
