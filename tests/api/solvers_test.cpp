@@ -135,6 +135,43 @@ TEST_P(Solvers, a_krylov_solver_that_gives_up_early_gives_no_wrong_answer) {
   EXPECT_TRUE(reaches(run, 0.5, solution(ode, 0.5), 2e-4));
 }
 
+TEST_P(Solvers, jacobians_and_set_ups_follow_a_call_of_fi_at_their_own_point) {
+  struct Calls {
+    Values last;
+    int checked = 0;
+    int check(double t, In y) { return ++checked, last == Values{t, y[0], y[1], y[2]} ? 0 : -1; }
+    static int check(void* data, double t, N_Vector y) {
+      return static_cast<Calls*>(Integration::of(data).extra)->check(t, N_VGetArrayPointer(y));
+    }
+  };
+  for (const Solver solver : {Solver::dense, Solver::gmres}) {
+    Calls calls;
+    Ode ode = diffusion(3);
+    ode.fi = [&, inner = ode.fi](double t, In y, Out f) {
+      return calls.last = {t, y[0], y[1], y[2]}, inner(t, y, f);
+    };
+    if (solver == Solver::dense) {
+      ode.jacobian = [&, inner = ode.jacobian](double t, In y, Out f) {
+        return inner(t, y, f), calls.check(t, y);
+      };
+    }
+    Integration run(ode, scheme(), Solver::none);
+    run.extra = &calls;
+    run.attach(solver, SUN_PREC_LEFT);
+    if (solver == Solver::gmres) {
+      const auto set_up = [](double t, N_Vector y, N_Vector, sunbooleantype, sunbooleantype*, double,
+                             void* data) { return Calls::check(data, t, y); };
+      DeCStepSetPreconditioner(run, set_up, precondition);
+      DeCStepSetJacTimes(
+          run, [](double t, N_Vector y, N_Vector, void* data) { return Calls::check(data, t, y); },
+          jacobian_times);
+    }
+    DeCStepSStolerances(run, 1e-4, 1e-4);
+    EXPECT_EQ(run.evolve(1), ARK_SUCCESS) << run.error();
+    EXPECT_GT(calls.checked, 0);
+  }
+}
+
 long setups(const char* scheme, int order, std::size_t cap, Values* answer = nullptr) {
   Integration run(vibrating(), scheme);
   DeCStepSetOrder(run, order);
