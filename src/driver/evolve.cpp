@@ -30,7 +30,11 @@ int Integrator::evolve(double output_time, bool one_step, N_Vector y, double& t)
     run_->configure();
     const Arrival arrived = advance(output_time, one_step);
     hand_over(arrived.t, y, t);
-    if (arrived.flag == ARK_TSTOP_RETURN) stop_time_.reset();
+    if (arrived.flag == ARK_TSTOP_RETURN) {
+      stop_time_.reset();
+      // Users stop to change their data, and the paper's schemes would start from the old right-hand side.
+      if (settings.method.scheme != nullptr) run_->note(Change::rhs);
+    }
     return arrived.flag;
   } catch (...) {
     const Error error = current_error();

@@ -140,13 +140,16 @@ TEST_P(StopTime, may_be_set_inside_a_step_that_ran_ahead) {
 }
 
 TEST_P(StopTime, a_jump_in_the_right_hand_side_there_needs_no_reset) {
-  double slope = 1;
-  Integration run(scalar([&](double, double y) { return slope - y; }, 0), scheme());
-  double exact = 0;
-  for (int k = 1; k <= 4; ++k, slope = -slope) {
-    DeCStepSetStopTime(run, k);
-    exact = slope + (exact - slope) * std::exp(-1);
-    EXPECT_TRUE(reaches(run, k, {exact}, 2e-7));
+  for (const double fixed : {0.0, 0.05}) {
+    double slope = 1;
+    Integration run(scalar([&](double, double y) { return slope - y; }, 0), scheme());
+    DeCStepSetFixedStep(run, fixed);
+    double exact = 0;
+    for (int k = 1; k <= 4; ++k, slope = -slope) {
+      DeCStepSetStopTime(run, k);
+      exact = slope + (exact - slope) * std::exp(-1);
+      EXPECT_TRUE(reaches(run, k, {exact}, 2e-7));
+    }
   }
 }
 
