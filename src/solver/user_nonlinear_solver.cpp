@@ -165,8 +165,9 @@ Setback UserNonlinearSolver::solve_linear(N_Vector b) {
   return solved.setback;
 }
 
-int UserNonlinearSolver::test_convergence(N_Vector update, double tolerance) {
-  const double size = N_VWrmsNorm(update, system_.weights.error.handle);
+int UserNonlinearSolver::test_convergence(N_Vector update, double tolerance, N_Vector weights) {
+  // The solver's weights, not ours: one that works on each rank alone passes the local parts of both.
+  const double size = N_VWrmsNorm(update, weights);
   int iteration = 0;
   SUNNonlinSolGetCurIter(solver_, &iteration);
   const double rate = iteration > 0 && last_size_ > 0 ? size / last_size_ : 0.5;
@@ -199,10 +200,10 @@ int UserNonlinearSolver::on_solve(N_Vector b, void* mem) {
 }
 
 int UserNonlinearSolver::on_test(SUNNonlinearSolver /*solver*/, N_Vector /*correction*/, N_Vector update,
-                                 double tolerance, N_Vector /*weights*/, void* mem) {
+                                 double tolerance, N_Vector weights, void* mem) {
   int verdict = 0;
   const int failed = of(mem).relay_.answer([&] {
-    verdict = of(mem).test_convergence(update, tolerance);
+    verdict = of(mem).test_convergence(update, tolerance, weights);
     return Setback{};
   });
   return failed != 0 ? failed : verdict;

@@ -27,7 +27,7 @@ class UserNonlinearSolver final : public NodeSolver {
 
   Setback evaluate(N_Vector correction, N_Vector result);
   Setback solve_linear(N_Vector b);
-  int test_convergence(N_Vector update, double tolerance);
+  int test_convergence(N_Vector update, double tolerance, N_Vector weights);
 
   static UserNonlinearSolver& of(void* mem) { return *static_cast<Handle*>(mem)->nonlinear_solver; }
   static int on_evaluate(N_Vector correction, N_Vector result, void* mem);
