@@ -13,9 +13,9 @@ constexpr int kFixedStepSweeps = 100;
 constexpr long kTrustedSteps = 10;
 
 KNOB(kGoal, 1);
-KNOB(kGoalOfAllowance, 8);
+KNOB(kGoalOfAllowance, 4);
 KNOB(kGoalOfChange, 3e-4);
-KNOB(kGoalOfChange2, 1e-4);
+KNOB(kGoalOfChange2, 0.0008);
 KNOB(kSpareSweeps, 6);
 KNOB(kLeastAssumedRate, 0.2);
 KNOB(kKrylovLead, 0.1);
