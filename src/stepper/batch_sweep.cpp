@@ -99,7 +99,9 @@ class BatchSweep final : public RadauSweep {
     }
     if (deducing_ && sweeps_ > 0) implicit_nodes = 0;
     if (system_.options.problem.threads > 1) return evaluate_in_parallel(implicit_nodes);
-    for (int m = 0; m < count_; ++m) {
+    // The middle node goes last, since a user's Jacobian may rely on what the last call of fi left behind.
+    for (int k = 0, m = vectors_.scheme->middle(); k < count_; ++k) {
+      m = m + 1 < count_ ? m + 1 : 0;
       if (const Setback setback = evaluate_node(m, m < implicit_nodes)) return setback;
     }
     return {};

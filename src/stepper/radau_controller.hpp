@@ -22,6 +22,7 @@ struct RadauProblem {
   double length = 0;
   bool linear = false;
   bool has_explicit = false;
+  bool has_implicit = false;
 };
 
 class RadauController {

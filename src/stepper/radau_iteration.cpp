@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "stepper/knob.hpp"
+#include "stepper/rough_math.hpp"
 
 namespace decstep {
 namespace {
@@ -11,18 +11,22 @@ constexpr Setback kDiverged{ARK_CONV_FAILURE, "the sweeps did not converge"};
 constexpr double kSlowestRate = 0.9;
 constexpr int kFixedStepSweeps = 100;
 constexpr long kTrustedSteps = 10;
+constexpr double kLogErrorConstantPerNode = -4.6;  // Of Radau IIA, against that of extrapolation.
+constexpr double kLeastAssumedRate = 0.2;          // Before the rate of this step is known.
+constexpr double kHopelessGrowth = 3;
+constexpr double kHopelessMiss = 10;
+// An iterative solve need only stay ahead of the sweeps: a tenth of the update expected, or half of their
+// goal.
+constexpr double kKrylovLead = 0.1;
+constexpr double kKrylovFloor = 0.5;
 
-KNOB(kGoal, 1);
-KNOB(kGoalOfAllowance, 4);
-KNOB(kGoalOfChange, 3e-4);
-KNOB(kGoalOfChange2, 0.0008);
-KNOB(kSpareSweeps, 6);
-KNOB(kLeastAssumedRate, 0.2);
-KNOB(kKrylovLead, 0.1);
-KNOB(kKrylovFloor, 0.5);
-KNOB(kHopelessGrowth, 3);
-KNOB(kHopelessMiss, 10);
-KNOB(kSecond, 1);
+// A start that is further off than usual gets more, since a shorter step does not speed up the stiff modes.
+int sweeps_worth_trying(const RadauScheme& scheme, double excess) {
+  constexpr double kUsualBits = 13;
+  constexpr double kSpareSweeps = 6;
+  const double unusual = std::clamp(rough_log2(excess) - kUsualBits, 0.0, 50.0);
+  return scheme.count + static_cast<int>(kSpareSweeps + unusual / -std::max(scheme.log_stiff_rate, -1.5));
+}
 
 // How the updates shrink from sweep to sweep.
 class Contraction {
@@ -36,9 +40,7 @@ class Contraction {
 
   [[nodiscard]] double size() const { return size_; }
   [[nodiscard]] double rate() const { return rate_; }
-  [[nodiscard]] double bounded_rate() const {
-    return std::min(count_ == 2 ? kSecond * rate_ : rate_, kSlowestRate);
-  }
+  [[nodiscard]] double bounded_rate() const { return std::min(rate_, kSlowestRate); }
   // The sum of all later updates, over this one.
   [[nodiscard]] double tail() const { return bounded_rate() / (1 - bounded_rate()); }
 
@@ -63,11 +65,19 @@ class Contraction {
 // its absolute tolerance can otherwise turn negative and run away.
 double RadauIteration::goal(const SweepTask& task, double change) const {
   const int nodes = task.scheme.count;
-  const double usual = system_.options.nonlinear.coefficient *
-                       std::min(kGoal, kGoalOfAllowance * task.allowance / (nodes * nodes));
-  const double relative =
-      task.step.fixed ? usual : std::max(change * (kGoalOfChange + kGoalOfChange2 * change), 1e-6);
+  const double usual =
+      system_.options.nonlinear.coefficient * std::min(1.0, 4 * task.allowance / (nodes * nodes));
+
+  const double relative = task.step.fixed ? usual : std::max(change * (3e-4 + 8e-4 * change), 1e-9);
   return std::max(std::min(usual, relative), system_.weights.noise());
+}
+
+// At a fixed step the order is promised whatever the tolerance, so the sweeps aim at a tenth of the
+// truncation error. That goes as h^(2M), the first update as h^(M+1) and the change as h.
+double RadauIteration::aim_for_order(const SweepTask& task, double first_update) {
+  const int nodes = task.scheme.count;
+  const double log_ratio = task.change > 0 ? std::min(rough_log2(first_update / task.change), 0.0) : -30;
+  return first_update * rough_exp2((nodes - 1) * (log_ratio / nodes + kLogErrorConstantPerNode) - 3.3);
 }
 
 // A Jacobian that is far too large makes the updates small while the residual stays.
@@ -87,21 +97,22 @@ bool RadauIteration::is_believable(RadauSweep& sweeper, const Swept& swept, doub
 // zero.
 bool RadauIteration::is_round_off(double size, const SweepTask& task) const {
   const double change = system_.space.norm({task.z.data(), task.scheme.count, system_.weights.error});
-  return std::isfinite(change) && size <= 64 * kRoundoff * (system_.weights.state_size + change);
+  // Algebraic equations magnify round-off, and shorter steps do not help.
+  const double factor = system_.mass() != nullptr ? 4096 : 64;
+  return std::isfinite(change) && size <= factor * kRoundoff * (system_.weights.state_size + change);
 }
 
 Convergence RadauIteration::run(RadauSweep& sweeper, const SweepTask& task) {
   const Step& step = task.step;
-  // Each sweep gains one order, and at a fixed step the order is promised whatever the tolerance. After a
-  // failure the last rate is no guide, so it has to be measured.
-  const int least = step.fixed ? task.scheme.order() + (task.change == 0 ? 1 : 0) : step.failures > 0 ? 2 : 1;
-  const int most = step.fixed ? kFixedStepSweeps : task.scheme.count + static_cast<int>(kSpareSweeps);
+  // After a failure the last rate is no guide, so it has to be measured.
+  const int least = step.fixed || step.failures > 0 ? 2 : 1;
+  int most = kFixedStepSweeps;
+  const int patience = step.fixed ? task.scheme.order() + 2 : 2;
   Convergence result;
   result.goal = goal(task, task.change > 0 ? task.change : kInfinity);
+  double aim = result.goal;  // Unlike the goal, this may be missed.
   Contraction contraction(std::max(memory_.rate, kLeastAssumedRate));
-  // An iterative solve need only stay ahead of the sweeps.
-  double tolerance =
-      std::max(step.fixed ? 0 : kKrylovLead * memory_.first_update, kKrylovFloor * result.goal);
+  double tolerance = std::max(step.fixed ? 0 : kKrylovLead * memory_.first_update, kKrylovFloor * aim);
   for (double last_residual = 0;;) {
     const Swept swept = sweeper.sweep(tolerance);
     const double size = swept.update + swept.unsolved;
@@ -111,27 +122,26 @@ Convergence RadauIteration::run(RadauSweep& sweeper, const SweepTask& task) {
     contraction.add(size);
     if (result.sweeps == 1) {
       result.first_update = memory_.first_update = size;
-      if (task.change == 0) result.goal = goal(task, size);
+      if (task.change == 0) aim = result.goal = goal(task, size);
+      if (step.fixed) aim = std::clamp(aim_for_order(task, size), system_.weights.noise() / 16, aim);
+      if (!step.fixed) most = sweeps_worth_trying(task.scheme, size / aim);
     } else {
       result.rate = contraction.rate();
     }
     result.remaining = swept.update * contraction.tail() + swept.unsolved;
 
     const bool at_noise = size <= system_.weights.noise() / 4;
-    const bool settled = at_noise || (result.remaining <= result.goal && result.sweeps >= least);
-    if (!settled &&
-        !contraction.is_hopeless(result.remaining / result.goal, step.fixed ? least + 2 : 2, most)) {
-      tolerance = step.fixed
-                      ? 0.01 * size
-                      : std::max(kKrylovLead * size * contraction.bounded_rate(), kKrylovFloor * result.goal);
+    const bool on_target = at_noise || (result.remaining <= aim && result.sweeps >= least);
+    if (!on_target && !contraction.is_hopeless(result.remaining / result.goal, patience, most)) {
+      tolerance = std::max(kKrylovLead * size * contraction.bounded_rate(), kKrylovFloor * aim);
       last_residual = swept.residual;
       continue;
     }
-    if (!settled && !is_round_off(size, task)) {
+    if (!on_target && result.remaining > result.goal && !is_round_off(size, task)) {
       result.setback = kDiverged;
     } else if (!is_believable(sweeper, swept, last_residual, step)) {
       result.setback = kWrongJacobian;
-    } else if (!settled || at_noise) {
+    } else if (!on_target || at_noise) {
       result.rate = 0;  // Round-off has no rate.
     }
     if (result.rate > 0) memory_.rate = result.setback ? 0.3 : result.rate;

@@ -32,6 +32,7 @@ class RadauIteration {
 
  private:
   [[nodiscard]] double goal(const SweepTask& task, double change) const;
+  [[nodiscard]] static double aim_for_order(const SweepTask& task, double first_update);
   [[nodiscard]] bool is_believable(RadauSweep& sweeper, const Swept& swept, double last_residual,
                                    const Step& step);
   [[nodiscard]] bool is_round_off(double size, const SweepTask& task) const;

@@ -1,20 +1,13 @@
 #include "stepper/radau_predictor.hpp"
 
-#include "stepper/knob.hpp"
 #include "stepper/rough_math.hpp"
 
 namespace decstep {
-namespace {
-
-// The noise that a prediction may carry, as a part of the step's change.
-KNOB(kNoiseShare, 1);
-
-}  // namespace
 
 // Extrapolation multiplies the last step's iteration error as a Chebyshev polynomial grows: by about 4 r + 2
 // for each degree. At a loose tolerance that can swamp the solution, and a nonlinear problem then diverges.
 int RadauPredictor::trusted_degree(int degree, double ratio) const {
-  const double room = rough_log2(kNoiseShare * ratio * accepted_.change) - rough_log2(accepted_.noise);
+  const double room = rough_log2(ratio * accepted_.change) - rough_log2(accepted_.noise);
   const double growth = rough_log2(4 * ratio + 2);
   while (degree > kMinRadauNodes && degree * growth > room) --degree;
   return degree;

@@ -9,7 +9,6 @@ namespace decstep {
 namespace {
 
 constexpr int kFixedStepOrder = 5;
-KNOB(TRACE, 0);
 
 class RadauStepper final : public Stepper {
  public:
@@ -68,14 +67,6 @@ class RadauStepper final : public Stepper {
     if (!step.fixed) attempt.error = report_.norms.estimate * attempt.estimate_scale;
     // A step that missed by far is no guide to a shorter one.
     predictor_.after_attempt(!attempt.setback && attempt.error < 100 ? step.h : 0, report_.norms.change);
-    if (TRACE)
-      printf(
-          "t %.5g h %.3g M %d sweeps %d rate %.2f first %.2g goal %.2g err %.2g lead %.2g fresh %d fails %d "
-          "setups %ld %s\n",
-          step.start, step.h, next.nodes->count, attempt.sweeps, report_.convergence.rate,
-          report_.convergence.first_update, report_.convergence.goal, attempt.error, report_.norms.leading,
-          how.refresh, step.failures, system_.counters.linear.setups,
-          attempt.setback ? attempt.setback.cause : "");
     return attempt;
   }
 
@@ -91,7 +82,7 @@ class RadauStepper final : public Stepper {
  private:
   [[nodiscard]] RadauProblem problem() const {
     return {system_.space.length(), system_.options.problem.linearity == Linearity::constant,
-            system_.has_explicit()};
+            system_.has_explicit(), system_.has_implicit()};
   }
 
   std::unique_ptr<RadauSweep> make_sweeper() {

@@ -4,26 +4,16 @@
 #include <algorithm>
 #include <cmath>
 
-#include "stepper/knob.hpp"
 #include "stepper/rough_math.hpp"
 
 namespace decstep {
-
-KNOB(kLogSafety, -0.32);
-KNOB(kLogAim, 0);
-KNOB(kTrend, 1);
-KNOB(kSmooth, 1);
-KNOB(kKeep, 0.9);
-KNOB(kHorizon, 3);
-KNOB(kFreePrice, 0.1);
-KNOB(kTrustedError, 0.01);
 
 class StepController {
  public:
   // For an error that goes as h^order: the ratio to the next step that would just pass, with a margin. Both
   // are base 2 logarithms.
   static double log_ideal_ratio(double log_error, int order) {
-    return kLogSafety + (kLogAim - std::max(log_error, kLogLeastError)) * (1.0 / order);
+    return kLogSafety - std::max(log_error, kLogLeastError) * (1.0 / order);
   }
 
   // Also follows the trend in the ideal step where that is falling (Gustafsson), which saves rejections.
@@ -33,7 +23,7 @@ class StepController {
     const double trend = order == last_order_ ? ideal - last_ideal_ : 0;
     last_order_ = error > kTrustedError ? order : 0;
     last_ideal_ = ideal;
-    return std::max(rough_exp2(ratio + trend * (trend < 0 ? kTrend : kSmooth - 1)), kLeastRatio);
+    return std::max(rough_exp2(ratio + std::min(trend, 0.0)), kLeastRatio);
   }
 
   // Repeated failures mean that the error does not follow its order, as at a kink.
@@ -49,7 +39,9 @@ class StepController {
   }
 
  private:
+  static constexpr double kLogSafety = -0.32;  // 0.8
   static constexpr double kLogLeastError = -64;
+  static constexpr double kTrustedError = 0.01;  // A smaller error may be noise, whose trend means nothing.
   static constexpr double kLeastRatio = 0.2;
 
   double last_ideal_ = 0;
@@ -61,16 +53,21 @@ class StepHold {
  public:
   // `price` is the cost of changing, in steps. Returns `ratio`, or 1.
   double filter(double ratio, double price) {
-    if (price > kFreePrice && ratio >= kKeep) {
+    if (price > kFreePrice && ratio >= kKeepFrom) {
       const double saving = std::max(1 - 1 / ratio, 0.0);
       missed_ += saving;
-      if (missed_ + kHorizon * saving * ratio < price || ratio < 1.1) return 1;
+      if (missed_ + kHorizon * saving * ratio < price || ratio < kKeepTo) return 1;
     }
     missed_ = 0;
     return ratio;
   }
 
  private:
+  static constexpr double kFreePrice = 0.1;
+  static constexpr double kKeepFrom = 0.9;  // Within the margin of the ideal ratio.
+  static constexpr double kKeepTo = 1.1;
+  static constexpr double kHorizon = 3;  // The steps for which a saving is expected to last.
+
   double missed_ = 0;  // Steps that longer ones would have saved since the last change.
 };
 
