@@ -52,9 +52,11 @@ def draw_sweeps(axes: Axes, steps: list[Row]) -> None:
 
 def draw_costs(axes: Axes, runs: list[Row], paper: dict[str, int]) -> None:
     labels = [ORIGINAL, *(row["label"] for row in runs if row["label"] in ("sDeCu 5", "sDeCdu 5")), ADAPTIVE]
+    krylov = runs[0]["linear_iterations"] != "0"
+    work, count = ("GMRES iterations", "linear_iterations") if krylov else ("linear solves", "solves")
     costs = {
         "time": {row["label"]: float(row["seconds"]) for row in runs},
-        "linear solves": {row["label"]: float(row["solves"]) for row in runs},
+        work: {row["label"]: float(row[count]) for row in runs},
         "the paper's time": {label: float(seconds) for label, seconds in paper.items()},
     }
     for k, (name, cost) in enumerate(costs.items()):
