@@ -92,10 +92,11 @@ Setback UserNonlinearSolver::run_solver(double tolerance) {
           relay_.call(kSetup, t, [&] { return SUNNonlinSolSetup(solver_, correction_.handle, mem); })) {
     return setback;
   }
-  // A set-up for a shift that is kept costs nothing, so the solver may always ask for one.
+  // A set-up for a shift that is kept costs nothing, so the solver may ask for one wherever there is one.
+  const sunbooleantype set_up = system_.options.linear.solver != nullptr ? SUNTRUE : SUNFALSE;
   const Setback setback = relay_.call(kSolve, t, [&] {
     return SUNNonlinSolSolve(solver_, predicted_.handle, correction_.handle, system_.weights.error.handle,
-                             tolerance, SUNTRUE, mem);
+                             tolerance, set_up, mem);
   });
   long iterations = 0;
   long failures = 0;

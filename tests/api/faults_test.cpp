@@ -44,8 +44,6 @@ void operator delete(void* memory, std::size_t /*bytes*/) noexcept { operator de
 namespace decstep::test {
 namespace {
 
-// One of each way to sweep.
-constexpr std::array<const char*, 3> kThree{"radau", "sDeCdu", "bDeC"};
 DECSTEP_FOR_SCHEMES(Faults, kThree);
 DECSTEP_FOR_SCHEMES(Allocations, kSeven);
 

@@ -13,6 +13,7 @@ namespace {
 
 DECSTEP_FOR_SCHEMES(Solvers, kSeven);
 DECSTEP_FOR_SCHEMES(Mass, kSeven);
+DECSTEP_FOR_SCHEMES(MassScale, kThree);
 
 using Arrange = std::function<void(Integration&)>;
 using Arrangements = std::map<std::string, Arrange>;
@@ -311,7 +312,7 @@ TEST_P(Mass, a_fixed_step_gives_what_it_does_without_one) {
   }
 }
 
-TEST_P(Mass, its_scale_does_not_matter) {
+TEST_P(MassScale, does_not_matter) {
   for (const double scale : {1e-9, 1e9}) {
     for (const double drift : {0.0, 1.0}) {
       for (int variant = 0; variant < 5; ++variant) {

@@ -9,6 +9,9 @@
 
 namespace decstep::test {
 
+// One of each way to sweep, for tests that take long.
+inline constexpr std::array<const char*, 3> kThree{"radau", "sDeCdu", "bDeC"};
+
 class ForScheme : public testing::TestWithParam<const char*> {
  protected:
   static const char* scheme() { return GetParam(); }
