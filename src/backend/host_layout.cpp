@@ -2,7 +2,7 @@
 
 #include <dlfcn.h>
 #include <nvector/nvector_serial.h>
-#if __has_include(<nvector/nvector_openmp.h>)
+#ifdef SUNDIALS_NVECTOR_OPENMP
 #include <nvector/nvector_openmp.h>
 #endif
 
@@ -54,7 +54,7 @@ std::optional<HostLayout> host_layout(N_Vector vector) {
     layout.serial = true;
     return layout;
   }
-#ifdef NV_NUM_THREADS_OMP
+#ifdef SUNDIALS_NVECTOR_OPENMP
   if (id == SUNDIALS_NVEC_OPENMP && has_stock_operations(vector, "OpenMP")) {
     layout.local_length = NV_LENGTH_OMP(vector);
     layout.threads = std::max(1, NV_NUM_THREADS_OMP(vector));

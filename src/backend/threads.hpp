@@ -1,6 +1,10 @@
 // Runs independent tasks side by side.
 #pragma once
 
+#ifdef DECSTEP_HAVE_OPENMP
+#include <omp.h>
+#endif
+
 #include <exception>
 
 namespace decstep {
@@ -18,8 +22,13 @@ void for_each_task([[maybe_unused]] int threads, int count, const Task& task) {
   if (threads > 1 && count > 1) {
     std::exception_ptr failure;
     int failed = count;
-#pragma omp parallel for num_threads(threads) schedule(static, 1)
-    for (int index = 0; index < count; ++index) {
+    int taken = 0;
+    // With a task each, a thread keeps its part of the vectors in its cache. With more, the last go first,
+    // since later nodes take more iterations, and whichever thread is free takes the next.
+#pragma omp parallel num_threads(threads)
+    for (int turn = omp_get_thread_num(); turn < count;
+         turn = omp_get_num_threads() + __atomic_fetch_add(&taken, 1, __ATOMIC_RELAXED)) {
+      const int index = count > threads ? count - 1 - turn : turn;
       try {
         task(index);
       } catch (...) {
