@@ -1,0 +1,16 @@
+if(NOT DECSTEP_HAVE_CUDA)
+  return()
+endif()
+
+add_executable(allen_cahn_cuda allen_cahn_cuda.cu)
+target_link_libraries(allen_cahn_cuda PRIVATE DeCStep::decstep SUNDIALS::nveccuda decstep_sundials decstep_warnings)
+set_target_properties(allen_cahn_cuda PROPERTIES CUDA_STANDARD 17)
+
+set(solvers gmres)
+if(DECSTEP_HAVE_KLU)
+  list(APPEND solvers klu)
+endif()
+foreach(solver IN LISTS solvers)
+  add_test(NAME cuda_example_${solver} COMMAND allen_cahn_cuda ${solver})
+  set_tests_properties(cuda_example_${solver} PROPERTIES LABELS cuda SKIP_RETURN_CODE 77)
+endforeach()
