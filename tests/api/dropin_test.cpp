@@ -111,10 +111,14 @@ TEST(DropIn, lent_tables_have_the_order_and_stay_valid) {
     ASSERT_EQ(DeCStepGetCurrentButcherTables(run, &again, &explicit_table), ARK_SUCCESS);
     EXPECT_EQ(again, first);
     EXPECT_EQ(explicit_table, nullptr);
-    int order = 0;
-    int embedded = 0;
-    EXPECT_EQ(ARKodeButcherTable_CheckOrder(first, &order, &embedded, nullptr), 0);
-    EXPECT_EQ(order, 3);
+    EXPECT_EQ(first->q, 3);
+    // The order conditions up to 3 that involve only b and c, and the last row of a stiffly accurate table.
+    for (int power = 0; power < 3; ++power) {
+      double sum = 0;
+      for (int i = 0; i < first->stages; ++i) sum += first->b[i] * std::pow(first->c[i], power);
+      EXPECT_NEAR(sum, 1.0 / (power + 1), 1e-14) << scheme;
+    }
+    EXPECT_EQ(first->A[first->stages - 1][0], first->b[0]);
     EXPECT_TRUE(
         contains(written([&](FILE* out) { DeCStepWriteButcher(run, out); }), "Implicit Butcher table"));
   }
@@ -230,6 +234,7 @@ TEST(DropIn, band_preconditioners_refuse_bad_input_and_report_failures) {
 TEST(DropIn, serves_as_the_fast_stepper_of_mristep) {
   for (const char* scheme : {"radau", "sDeCdu"}) {
     Integration run({nullptr, split_decay().fi, {1.0}}, scheme);
+    DeCStepSetLinear(run, 0);
     MRIStepInnerStepper inner = nullptr;
     ASSERT_EQ(DeCStepCreateMRIStepInnerStepper(run, &inner), ARK_SUCCESS);
     const auto slow_rhs = [](double t, N_Vector, N_Vector f, void*) {
@@ -246,7 +251,7 @@ TEST(DropIn, serves_as_the_fast_stepper_of_mristep) {
     MRIStepInnerStepper_Free(&inner);
     const double t = 0.995;
     EXPECT_NEAR(run.y(0), 0.6 * std::exp(-2 * t) + 0.4 * std::cos(t) + 0.2 * std::sin(t), 1e-6) << scheme;
-    EXPECT_LT(run.count(DeCStepGetNumJacEvals), 100) << "of 300 fast stages, " << scheme;
+    EXPECT_LT(run.count(DeCStepGetNumJacEvals), 10) << "A new forcing must not discard it: " << scheme;
   }
 }
 

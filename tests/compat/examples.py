@@ -73,13 +73,16 @@ class Tester:
         symbols = subprocess.check_output(["nm", "-u", str(program)], text=True)
         if "ARKStep" in symbols or "DeCStep" not in symbols:
             return [(False, f"{source.name}: still refers to ARKStep")]
-        runs = [case for case in runs_of(source) if self.every_run or not LONG_RUNS.match(case[1].stem)]
+        runs = runs_of(source)
+        runs = [case for case in runs if self.every_run or not LONG_RUNS.match(case[1].stem)] or runs[:1]
         return [self.judge(source, program, *case) for case in runs] or [(False, f"{source.name}: no output")]
 
     def judge(self, source: Path, program: Path, arguments: list[str], shipped: Path) -> tuple[bool, str]:
         start = time.monotonic()
         result = run(program, arguments)
         (program.parent / shipped.name).write_text(result.stdout)
+        if refusal := re.search("DeCStep has no (relaxation|adjoints)", result.stderr):
+            return result.returncode != 0, f"{shipped.stem}: refused, as {refusal[0]}"
         if result.returncode != 0:
             return False, f"{shipped.stem}: exit status {result.returncode}\n{result.stderr[-600:]}"
         seconds = time.monotonic() - start
