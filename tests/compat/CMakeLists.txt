@@ -4,7 +4,7 @@
 add_executable(decstep_compat_program EXCLUDE_FROM_ALL program/main.c)
 target_link_libraries(decstep_compat_program PRIVATE DeCStep::arkode_compat decstep_sundials decstep_warnings)
 
-find_package(Python3 3.9 COMPONENTS Interpreter)
+find_package(Python3 3.10 COMPONENTS Interpreter)
 if(NOT Python3_FOUND OR NOT BUILD_SHARED_LIBS OR IS_ABSOLUTE "${CMAKE_INSTALL_LIBDIR}"
    OR IS_ABSOLUTE "${CMAKE_INSTALL_INCLUDEDIR}" OR IS_ABSOLUTE "${CMAKE_INSTALL_DATADIR}")
   message(STATUS "DeCStep: no tests of the compatibility header, which need Python and a shared, relocatable build")

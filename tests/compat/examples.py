@@ -14,7 +14,7 @@ from pathlib import Path
 
 from solutions import compare
 
-FOLDERS = ("C_serial", "CXX_serial", "C_openmp", "C_manyvector")
+FOLDERS = ("C_serial", "CXX_serial", "C_klu", "C_openmp", "C_manyvector", "CXX_manyvector")
 # Some examples ship many runs, and each of these takes hundreds of thousands of fixed steps.
 LONG_RUNS = re.compile(r"ark_brusselator1D_imexmri_[^2]|ark_kpr_mri_")
 SKIPPED = 77
@@ -38,14 +38,18 @@ def runs_of(source: Path) -> list[tuple[list[str], Path]]:
 
 def split_arguments(text: str) -> list[str]:
     """Underscores separate arguments, but not within --an_option, arkode.an_option or A_CONSTANT."""
-    return re.findall(r"(?:--|arkode\.)[a-z]+(?:[_-][a-z][a-z0-9]*)*|[A-Z]\w*?(?=_--|_ark|_ARKODE|$)|[^_]+", text)
+    return re.findall(
+        r"(?:--|arkode\.)[a-z]+(?:[_-][a-z][a-z0-9]*)*|[A-Z]\w*?(?=_--|_ark|_ARKODE|$)|[^_]+", text
+    )
 
 
 def run(program: Path, arguments: list[str]) -> subprocess.CompletedProcess[str]:
     environment = {name: value for name, value in os.environ.items() if not name.startswith("DECSTEP_")}
     environment.update(OMP_NUM_THREADS="2", OMP_WAIT_POLICY="passive")
     command = [str(program), *arguments]
-    return subprocess.run(command, cwd=program.parent, env=environment, capture_output=True, text=True, check=False)
+    return subprocess.run(
+        command, cwd=program.parent, env=environment, capture_output=True, text=True, check=False
+    )
 
 
 class Tester:

@@ -1,5 +1,6 @@
 """Compares the solutions in two outputs of one of ARKODE's examples."""
 
+import math
 import re
 from decimal import Decimal
 from pathlib import Path
@@ -49,6 +50,12 @@ def last_digit(word: str) -> float:
     return 10.0 ** int(Decimal(word).as_tuple().exponent)
 
 
+def largest_error(output: str) -> float | None:
+    """For the examples that print no solution, but its error or the drift of its energy."""
+    errors = [abs(float(word)) for word in re.findall(r"(?:^Error:|-H0 =) +([^\s,]+)", output, re.MULTILINE)]
+    return max((math.inf if math.isnan(error) else error for error in errors), default=None)
+
+
 def compare(source: Path, expected: str, actual: str) -> tuple[bool, str]:
     # A convergence study prints no solution, but judges its own measured order.
     if "SUCCESS" in expected:
@@ -57,6 +64,9 @@ def compare(source: Path, expected: str, actual: str) -> tuple[bool, str]:
         return False, "the roots differ"
     layout = LAYOUTS.get(source.stem, Layout())
     theirs, ours = rows_of(expected), rows_of(actual)
+    if not theirs and (allowed := largest_error(expected)) is not None:
+        error = largest_error(actual)
+        return error is not None and error <= TOLERANCES_APART * allowed, f"error {error}, against {allowed}"
     if layout.last_row_only:
         theirs, ours = theirs[-1:], ours[-1:]
     if not theirs or [len(row) for row in theirs] != [len(row) for row in ours]:
@@ -71,6 +81,6 @@ def compare(source: Path, expected: str, actual: str) -> tuple[bool, str]:
             excess = abs(float(our) - float(their)) - 1.01 * (last_digit(their) + their_error)
             apart = excess / (relative * abs(float(their)) + absolute)
             if not apart <= worst:
-                worst = apart if apart == apart else float("inf")
+                worst = math.inf if math.isnan(apart) else apart
                 remark = f"{len(ours)} rows, at most {worst:.2g} tolerances apart ({our} for {their})"
     return worst <= TOLERANCES_APART, remark
