@@ -1,5 +1,5 @@
-"""Builds ARKODE's own ARKStep examples through the compatibility header, and compares what they print with the
-output that SUNDIALS ships beside them. pkg-config must find an installed DeCStep.
+"""Builds ARKODE's own ARKStep examples through the compatibility header, and compares what they print with
+the output that SUNDIALS ships beside them. pkg-config must find an installed DeCStep.
 """
 
 import argparse
@@ -37,10 +37,8 @@ def runs_of(source: Path) -> list[tuple[list[str], Path]]:
 
 
 def split_arguments(text: str) -> list[str]:
-    """Underscores separate arguments, but not within --an_option, arkode.an_option or A_CONSTANT."""
-    return re.findall(
-        r"(?:--|arkode\.)[a-z]+(?:[_-][a-z][a-z0-9]*)*|[A-Z]\w*?(?=_--|_ark|_ARKODE|$)|[^_]+", text
-    )
+    """Underscores separate arguments, but not within arkode.an_option or ARKODE_A_NAME."""
+    return re.findall(r"arkode\.[a-z]+(?:_[a-z]+)*|ARKODE_\w+?(?=_--|_arkode|_ARKODE|$)|[^_]+", text)
 
 
 def run(program: Path, arguments: list[str]) -> subprocess.CompletedProcess[str]:

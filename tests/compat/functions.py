@@ -1,5 +1,5 @@
-"""Checks that docs/functions.md lists every function for ARKStep in the installed ARKODE headers, and that the
-compatibility header renames each. pkg-config must find an installed DeCStep.
+"""Checks that docs/functions.md lists every function for ARKStep in the installed ARKODE headers, and that
+the compatibility header renames each. pkg-config must find an installed DeCStep.
 """
 
 import os

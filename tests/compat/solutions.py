@@ -75,9 +75,9 @@ def compare(source: Path, expected: str, actual: str) -> tuple[bool, str]:
     relative, absolute = tolerance("r", source, actual), tolerance("a", source, actual)
     worst = 0.0
     remark = f"{len(ours)} rows the same"
-    for their_row, our_row in zip(theirs, ours):
+    for their_row, our_row in zip(theirs, ours, strict=True):
         their_error = max((abs(float(word)) for word in their_row[layout.errors]), default=0.0)
-        for their, our in zip(their_row[layout.solution], our_row[layout.solution]):
+        for their, our in zip(their_row[layout.solution], our_row[layout.solution], strict=True):
             excess = abs(float(our) - float(their)) - 1.01 * (last_digit(their) + their_error)
             apart = excess / (relative * abs(float(their)) + absolute)
             if not apart <= worst:
