@@ -92,11 +92,12 @@ struct Tally {
   }
 };
 
-void print_row(const std::string& name, std::vector<Tally> tallies) {
+void print_row(const std::string& name, const std::vector<Tally>& tallies) {
   std::printf("| %-12s |", name.c_str());
-  for (auto& [runs, ratios] : tallies) {
+  for (const Tally& tally : tallies) {
+    std::vector<double> ratios = tally.ratios;
     std::sort(ratios.begin(), ratios.end());
-    std::printf(" %3zu/%-3d |", ratios.size(), runs);
+    std::printf(" %3zu/%-3d |", ratios.size(), tally.runs);
     ratios.empty() ? std::printf(" %7s | %7s |", "", "")
                    : std::printf(" %7.2g | %7.2g |", ratios[ratios.size() / 2], ratios.back());
   }

@@ -10,12 +10,7 @@ int DeCStepSetJacSparsity(void* mem, SUNMatrix pattern) {
   const auto set = [&](Integrator& it) {
     require(pattern != nullptr && pattern->ops != nullptr, "the pattern is NULL");
     require(kind_of(pattern) == SUNMATRIX_SPARSE, "the pattern must be a sparse SUNMatrix, CSC or CSR");
-    const auto [rows, columns] = shape_of(pattern);
-    const double length = it.run().space.length();
-    if (rows != columns || static_cast<double>(rows) != length) {
-      throw Error(ARK_ILL_INPUT, "the pattern is %ld by %ld, but the state has %.0f entries", long{rows},
-                  long{columns}, length);
-    }
+    require_size(pattern, "the pattern", it.run().space.length());
     require(holds_pattern(pattern), "the pattern has no entries; fill its index pointers and index values");
     it.settings.solver.sparsity = std::make_shared<Sparsity>(columns_of(pattern));
   };

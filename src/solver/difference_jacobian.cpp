@@ -37,8 +37,10 @@ class Probe {
     // J is used a tolerance or more from here anyway, so a longer move loses nothing. It lessens the
     // round-off, which would make the solves drift off the linear invariants.
     const double free = std::min(0.1 * tolerance, 1e-4 * std::abs(y_[j]));
+    // Far from a root S is huge, and a move to match it would dwarf y.
+    const double least = std::min(least_ * tolerance, std::max(tolerance, 1e-2 * std::abs(y_[j])));
     const double size =
-        std::max({kRoot * std::abs(y_[j]), least_ * tolerance, free, std::min(algebraic_floor_, tolerance)});
+        std::max({kRoot * std::abs(y_[j]), least, free, std::min(algebraic_floor_, tolerance)});
     moved_y_[j] = y_[j] + (y_[j] < 0 ? -size : size);
   }
 
@@ -154,15 +156,12 @@ void require_host_array(const System& system) {
 DifferenceJacobian::DifferenceJacobian(System& system, SUNMatrix jacobian)
     : system_(system), jacobian_(jacobian), kind_(kind_of(jacobian)) {
   require_host_array(system);
-  const auto [rows, columns] = shape_of(jacobian);
-  if (rows < 0) {
+  if (shape_of(jacobian).first < 0) {
     throw Error(ARK_ILL_INPUT,
                 "difference quotients fill only dense, band and sparse matrices; call DeCStepSetJacFn");
   }
-  const bool length_is_known = system.scratch[0].handle->ops->nvgetlength != nullptr;
-  if (rows != columns || (length_is_known && static_cast<double>(rows) != system.space.length())) {
-    throw Error(ARK_ILL_INPUT, "the matrix is %ld by %ld, but the state has %.0f entries", long{rows},
-                long{columns}, system.space.length());
+  if (system.scratch[0].handle->ops->nvgetlength != nullptr) {
+    require_size(jacobian, "the matrix", system.space.length());
   }
   if (kind_ != SUNMATRIX_SPARSE) return;
   sparsity_ = choose_sparsity(system.options);

@@ -51,6 +51,13 @@ Indices Sparsity::imprint(SUNMatrix matrix) const {
   return places;
 }
 
+void require_size(SUNMatrix matrix, const char* name, double size) {
+  const auto [rows, columns] = shape_of(matrix);
+  if (rows == columns && static_cast<double>(rows) == size) return;
+  throw Error(ARK_ILL_INPUT, "%s is %ld by %ld, but the state has %.0f entries", name, long{rows},
+              long{columns}, size);
+}
+
 bool holds_pattern(SUNMatrix sparse) { return SM_INDEXPTRS_S(sparse)[SM_NP_S(sparse)] != 0; }
 
 Pattern columns_of(SUNMatrix sparse) {

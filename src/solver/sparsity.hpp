@@ -24,6 +24,9 @@ class Sparsity {
   Pattern groups_;
 };
 
+// Throws ARK_ILL_INPUT unless a stock matrix, which the message calls `name`, is square and of this size.
+void require_size(SUNMatrix matrix, const char* name, double size);
+
 bool holds_pattern(SUNMatrix sparse);
 
 // The stored entries of a square sparse matrix, whatever their values. Throws ARK_ILL_INPUT if its indices
