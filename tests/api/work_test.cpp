@@ -1,0 +1,95 @@
+// Pins the default method's work, so that a slowdown fails without a clock.
+#include "problems/catalogue.hpp"
+#include "problems/runner.hpp"
+#include "support/checks.hpp"
+
+namespace decstep::test {
+namespace {
+
+using problems::Contender;
+using problems::Counts;
+using problems::Settings;
+
+Counts work(const char* name, double rtol, int order = 0) {
+  const problems::Result result =
+      integrate(*problems::make_problem(name), Contender::decstep({}, order), Settings(rtol));
+  EXPECT_TRUE(result.finished()) << result.message;
+  return result.counts;
+}
+
+long evaluations(const Counts& counts) { return counts.explicit_evaluations + counts.implicit_evaluations; }
+
+TEST(Work, stays_within_a_quarter_of_what_it_takes_today) {
+  struct Budget {
+    const char* problem;
+    double rtol;
+    double evaluations;
+    double solves;
+    double setups;
+    double linear_iterations;
+  };
+  constexpr double kSlack = 1.25;
+  for (const Budget& budget : {Budget{"vdp1e6", 1e-6, 3863, 3861, 187, 0},
+                               {"robertson", 1e-8, 1833, 1831, 78, 0},
+                               {"hires", 1e-6, 1146, 1144, 40, 0},
+                               {"pleiades", 1e-8, 2042, 0, 0, 0},
+                               {"burgers", 1e-3, 577, 435, 10, 0},
+                               {"brusselator", 1e-6, 662, 329, 25, 0},
+                               {"ks", 1e-6, 671, 550, 7, 0},
+                               {"allen_cahn_gmres", 1e-4, 661, 186, 0, 285},
+                               {"allen_cahn_klu", 1e-6, 712, 354, 8, 0}}) {
+    SCOPED_TRACE(budget.problem);
+    const Counts counts = work(budget.problem, budget.rtol);
+    EXPECT_LE(evaluations(counts), kSlack * budget.evaluations);
+    EXPECT_LE(counts.solves, kSlack * budget.solves);
+    EXPECT_LE(counts.setups, kSlack * budget.setups);
+    EXPECT_LE(counts.linear_iterations, kSlack * budget.linear_iterations);
+  }
+}
+
+TEST(Work, settles_at_the_limit_of_the_explicit_part_without_a_string_of_rejections) {
+  for (const double rtol : {1e-2, 1e-3, 1e-4}) {
+    const Counts counts = work("burgers", rtol);
+    EXPECT_LE(counts.rejections, counts.steps / 6) << rtol;
+  }
+}
+
+// What the sweeps leave unconverged must not drive the step size down.
+TEST(Work, many_nodes_at_a_loose_tolerance_take_no_more_steps_than_at_a_tight_one) {
+  for (const int order : {9, 11, 13}) {
+    EXPECT_LE(work("robertson", 1e-3, order).steps, 2 * work("robertson", 1e-8, order).steps) << order;
+  }
+}
+
+TEST(Work, a_linear_implicit_part_is_evaluated_in_the_first_sweep_and_once_more) {
+  const Counts counts = work("advdiff", 1e-8, 9);
+  const long attempts = counts.steps + counts.rejections;
+  EXPECT_GT(counts.sweeps, 2 * attempts);
+  EXPECT_LE(counts.implicit_evaluations, (5 + 1) * attempts + 6);
+}
+
+TEST(Work, the_order_rises_with_the_accuracy_and_keeps_to_the_cap) {
+  const auto highest_order = [](double rtol, int cap) {
+    Integration run({nullptr,
+                     [](double, In y, Out f) {
+                       f[0] = y[1];
+                       f[1] = -y[0];
+                     },
+                     {1.0, 0.0}});
+    DeCStepSStolerances(run, rtol, rtol);
+    DeCStepSetMaxNodes(run, cap);
+    int highest = 0;
+    while (run.t < 100 && run.evolve(100, ARK_ONE_STEP) == ARK_SUCCESS) {
+      int order = 0;
+      DeCStepGetLastOrder(run, &order);
+      highest = std::max(highest, order);
+    }
+    return highest;
+  };
+  EXPECT_LE(highest_order(1e-2, 0), 7);
+  EXPECT_GE(highest_order(1e-11, 0), 13);
+  EXPECT_EQ(highest_order(1e-11, 4), 7);
+}
+
+}  // namespace
+}  // namespace decstep::test
