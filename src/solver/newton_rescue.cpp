@@ -6,17 +6,33 @@
 namespace decstep {
 namespace {
 
+// Far from the root an iterative solve need only give a direction. One that cannot halve its residual has met
+// an indefinite matrix.
+constexpr double kSolveReduction = 0.05;
+constexpr double kLeastSolveReduction = 0.5;
+
 constexpr int kDampedIterations = 30;
 constexpr double kLeastDamping = 1.0 / 64;
-constexpr int kFlowSteps = 400;
+
+constexpr int kFlowSteps = 1000;
 constexpr double kFirstFlowStep = 0.1;
 constexpr double kLeastFlowStep = 1e-8;
+constexpr double kNewtonFlowStep = 1e3;  // From here on a step along the flow counts as infinite.
+// How far the new residual is from its linear prediction, over the old residual. Most of that miss lies in
+// stiff modes, which the next step removes, so it may well exceed one.
+constexpr double kUsualMiss = 4;
+constexpr double kMostMiss = 30;
+
 constexpr int kRoamingIterations = 40;
 
 }  // namespace
 
+// Where there are several roots, the one near the last sweep's value comes first.
 Setback Newton::rescue(Task& task) {
   if (!damp(task) || !follow_flow(task)) return {};
+  system_.space.copy(task.equation->base, task.equation->value);
+  task.equation->evaluated = false;
+  if (!follow_flow(task)) return {};
   for (const double leap : {1, -8, 8, -64, 64, -4096, 4096}) {
     if (!roam(task, leap)) return {};
   }
@@ -28,8 +44,11 @@ Setback Newton::fresh_update(Task& task, double shift) {
   if (const Setback setback = measure(task)) return setback;
   if (const Setback setback = linear_.prepare(task.equation->point(), &shift, 1, true)) return setback;
   system_.space.copy(task.equation->value, saved_[0]);
-  double left = 0;
-  return find_update(task, shift, left);
+  const double size = task.residual_norm / std::min(system_.weights.mass_scale, 1.0);
+  const Solved solved = linear_.solve(shift, 1, &task.residual, &task.update, kSolveReduction * size);
+  system_.count(system_.counters.nonlinear_iterations);
+  if (solved.setback) return solved.setback;
+  return solved.residual <= kLeastSolveReduction * size ? Setback{} : kNoConvergence;
 }
 
 bool Newton::finishes(Task& task) {
@@ -44,9 +63,10 @@ Setback Newton::damp(Task& task) {
     const double residual = task.residual_norm;
     double fraction = 1;
     while (move(task, fraction) || task.residual_norm > (1 - 0.1 * fraction) * residual) {
+      system_.space.copy(saved_[0], task.equation->value);
+      task.equation->evaluated = false;
       fraction /= 2;
       if (fraction < kLeastDamping) return kNoConvergence;
-      system_.space.copy(saved_[0], task.equation->value);
     }
     if (fraction == 1 && finishes(task)) return {};
   }
@@ -54,33 +74,49 @@ Setback Newton::damp(Task& task) {
 }
 
 // Damping can end in a minimum of the residual that is no root. The flow M V′ = residual(V) does not stop
-// there. One implicit Euler step along it is  V += θ (M − θ γ J)⁻¹ residual,  and θ = 1 is Newton's.
+// there. An implicit Euler step of length δ along it is
+//
+//   V += θ update,   update = (M − θ γ J)⁻¹ residual,   θ = δ / (1 + δ),
+//
+// and θ = 1 is Newton's. Were S linear, the new residual would be (1 − θ) M update.
 Setback Newton::follow_flow(Task& task) {
   NodeEquation& equation = *task.equation;
   const VectorSpace& space = system_.space;
-  space.copy(equation.base, equation.value);
-  equation.evaluated = false;
-  double theta = kFirstFlowStep;
-  for (int step = 0; step < kFlowSteps && theta >= kLeastFlowStep; ++step) {
+  const Vector& work = system_.scratch[0];
+  const auto combined_norm = [&](double factor) {
+    space.add(task.residual, factor, task.update, work);
+    return system_.residual_norm(work);
+  };
+  double length = kFirstFlowStep;
+  for (int step = 0; step < kFlowSteps && length >= kLeastFlowStep; ++step) {
+    const double theta = length < kNewtonFlowStep ? length / (1 + length) : 1;
     linear_.retire_shifts();
     if (fresh_update(task, theta * equation.shift)) {
-      theta /= 4;
+      length /= 4;
       continue;
     }
+    if (system_.norm(task.update) <= task.tolerance) {
+      // The flow has come to rest, and round-off would swamp the tests below.
+      const bool ready = !linear_.prepare(equation.point(), &equation.shift, 1, true);
+      return ready && finishes(task) ? Setback{} : kNoConvergence;
+    }
     // Past a growing mode's pole the step runs against the flow: ‖residual + update‖ < ‖residual − update‖.
-    space.add(task.residual, 1, task.update, system_.scratch[0]);
-    space.add(task.residual, -1, task.update, system_.scratch[1]);
-    const bool onward = system_.norm(system_.scratch[0]) >= system_.norm(system_.scratch[1]);
+    const bool onward = combined_norm(1) >= combined_norm(-1);
     const double residual = task.residual_norm;
-    const Setback setback = move(task, theta);
-    if (setback || task.residual_norm > (onward ? 2 : 0.5) * residual) {
+    double miss = kInfinity;
+    if (!move(task, theta) && (onward || task.residual_norm <= 0.5 * residual)) {
+      // With M the whole residual stands for the miss, which spares a product.
+      miss = system_.mass() == nullptr ? combined_norm(theta - 1) : task.residual_norm;
+    }
+    if (!(miss <= kMostMiss * residual)) {
       space.copy(saved_[0], equation.value);
       equation.evaluated = false;
-      theta /= 2;
+      length /= 4;
     } else if (theta == 1 && finishes(task)) {
       return {};
-    } else if (task.residual_norm < residual) {
-      theta = std::min(2 * theta, 1.0);
+    } else {
+      const double growth = std::sqrt(kUsualMiss * residual / miss);
+      length = std::min(length * std::clamp(growth, 0.5, 3.0), kNewtonFlowStep);
     }
   }
   return kNoConvergence;
