@@ -38,6 +38,16 @@ bool Constraints::clip(const Vector& y) const {
   return true;
 }
 
+void Constraints::project(const Vector& y) const {
+  if (hold(y)) return;
+  N_Vector broken = system_.scratch[0].handle;
+  N_Vector part = system_.scratch[1].handle;
+  N_VProd(broken, y.handle, part);
+  N_VLinearSum(1, y.handle, -1, part, y.handle);
+  N_VProd(broken, kinds_[0].handle, part);
+  N_VLinearSum(1, y.handle, std::numeric_limits<double>::min(), part, y.handle);
+}
+
 double Constraints::feasible_fraction(const Vector& y, const Vector& broken) const {
   if (hold(broken)) return 1;
   const Vector& fall = system_.scratch[1];

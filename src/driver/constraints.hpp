@@ -17,6 +17,8 @@ class Constraints {
   [[nodiscard]] bool hold(const Vector& y) const;
   // Sets to zero the components that break their constraints, if they do so by far less than the tolerance.
   [[nodiscard]] bool clip(const Vector& y) const;
+  // Moves the components that break their constraints to just inside them.
+  void project(const Vector& y) const;
   // The part of the step from y to `broken` that would probably keep them.
   [[nodiscard]] double feasible_fraction(const Vector& y, const Vector& broken) const;
 

@@ -102,12 +102,14 @@ void Weigher::measure_mass(double t) {
   Weights& weights = system_.weights;
   weights.mass_scale = 1;
   MassMatrix* mass = system_.mass();
-  if (mass == nullptr) return;
+  if (mass == nullptr && options_.residual.kind == ToleranceKind::same_as_error) return;
   const Vectors& work = system_.scratch;
   N_VInv(weights.error.handle, work[0].handle);
-  multiply_or_throw(*mass, t, work[0], work[1]);
-  const double scale = system_.residual_norm(work[1]);
-  if (std::isnan(scale)) throw Error(ARK_MASSMULT_FAIL, "at t = %.16g, the mass matrix is not finite", t);
+  if (mass != nullptr) multiply_or_throw(*mass, t, work[0], work[1]);
+  const double scale = system_.residual_norm(work[mass != nullptr ? 1 : 0]);
+  if (mass != nullptr && std::isnan(scale)) {
+    throw Error(ARK_MASSMULT_FAIL, "at t = %.16g, the mass matrix is not finite", t);
+  }
   if (scale > 0 && std::isfinite(scale)) weights.mass_scale = scale;
 }
 

@@ -344,13 +344,18 @@ TEST(RootWarnings, a_function_that_stays_zero_warns_unless_silenced) {
   }
 }
 
-TEST_P(Driver, constraints_hold_at_every_step) {
+TEST_P(Driver, constraints_hold_at_every_step_and_between_steps) {
   for (const double sign : {1.0, -1.0}) {
     Integration run(scalar([](double, double y) { return -100 * y; }, sign), scheme());
     DeCStepSStolerances(run, 1e-2, 1e-2);
     ASSERT_EQ(DeCStepSetConstraints(run, run.vector({sign})), ARK_SUCCESS);
     while (run.t < 5) {
       ASSERT_EQ(run.evolve(5, ARK_ONE_STEP), ARK_SUCCESS) << run.error();
+      ASSERT_GE(sign * run.y(0), 0);
+    }
+    run.reinitialise();
+    for (int k = 1; k <= 100; ++k) {
+      ASSERT_TRUE(reaches(run, 0.01 * k, {sign * std::exp(-k)}, 0.1));
       ASSERT_GE(sign * run.y(0), 0);
     }
   }
