@@ -187,7 +187,7 @@ TEST_P(Driver, reinit_and_the_part_setters_change_the_splitting) {
       [](double, In y, Out f) { f[0] = -y[0]; }, [](double, In y, Out f) { f[0] = -2 * y[0]; }, {1}};
   Integration run(ode, scheme());
   for (const auto& [choose, rate] :
-       {std::pair{DeCStepSetExplicit, 1}, {DeCStepSetImplicit, 2}, {DeCStepSetImEx, 3}}) {
+       {std::pair{&DeCStepSetExplicit, 1}, {DeCStepSetImplicit, 2}, {DeCStepSetImEx, 3}}) {
     run.reset(0, {1});
     ASSERT_EQ(choose(run), ARK_SUCCESS);
     EXPECT_TRUE(reaches(run, 0.2, {std::exp(-0.2 * rate)}, 1e-7));
