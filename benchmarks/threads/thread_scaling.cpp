@@ -3,6 +3,7 @@
 #include <decstep/decstep.h>
 #include <nvector/nvector_openmp.h>
 #include <sunlinsol/sunlinsol_spgmr.h>
+#include <sunmatrix/sunmatrix_band.h>
 
 #include <algorithm>
 #include <array>
@@ -143,14 +144,25 @@ void bdec_klu(benchmark::State& state) {
     DeCStepSetSchemeName(mem, "bDeC");
     DeCStepSetOrder(mem, static_cast<int>(state.range(0)));
     DeCStepSStolerances(mem, 1e-8, 1e-8);
-    DeCStepSetFixedStep(mem, 0.02);
+    DeCStepSetFixedStep(mem, 0.04);
   });
 }
 
-// Kuramoto's oscillators, with a coupling that falls off with distance, so an evaluation takes n² sines.
+// Kuramoto's oscillators, with a coupling that falls off with distance, so an evaluation takes n² sines. In
+// the IMEX form a stiff spring also holds every tenth.
 class Oscillators final : public Problem {
  public:
-  Oscillators() : Problem(State(kCount), 10, problems::Split::kExplicit, problems::Solver::kNone) {}
+  explicit Oscillators(bool imex)
+      : Problem(State(kCount), 10, imex ? problems::Split::kImex : problems::Split::kExplicit,
+                imex ? problems::Solver::kBand : problems::Solver::kNone) {}
+
+  void implicit_rhs(double /*t*/, const double* phase, double* f) const override {
+    for (int i = 0; i < kCount; ++i) f[i] = i % 10 == 0 ? -kSpring * phase[i] : 0;
+  }
+
+  void jacobian(const double* /*phase*/, SUNMatrix matrix) const override {
+    for (int i = 0; i < kCount; i += 10) SM_ELEMENT_B(matrix, i, i) = -kSpring;
+  }
 
   void explicit_rhs(double /*t*/, const double* phase, double* f) const override {
     for (int i = 0; i < kCount; ++i) {
@@ -161,11 +173,12 @@ class Oscillators final : public Problem {
 
  private:
   static constexpr int kCount = 200;
+  static constexpr double kSpring = 1e4;
 };
 
 // The argument is the number of digits asked for.
-void radau_costly_rhs(benchmark::State& state) {
-  Oscillators problem;
+void radau_costly_rhs(benchmark::State& state, bool imex) {
+  Oscillators problem(imex);
   const double tolerance = std::pow(10.0, -static_cast<double>(state.range(0)));
   compare_nodes(state, problem, [&](void* mem) { DeCStepSStolerances(mem, tolerance, tolerance); });
 }
@@ -178,7 +191,8 @@ BENCHMARK(memory_bandwidth)->Apply(in_rounds);
 BENCHMARK_CAPTURE(openmp_vector, explicit, false)->Apply(in_rounds);
 BENCHMARK_CAPTURE(openmp_vector, gmres, true)->Apply(in_rounds);
 BENCHMARK(bdec_klu)->Arg(4)->Arg(5)->Arg(8)->Apply(in_rounds);
-BENCHMARK(radau_costly_rhs)->Arg(4)->Arg(7)->Arg(10)->Apply(in_rounds);
+BENCHMARK_CAPTURE(radau_costly_rhs, imex, true)->Arg(4)->Arg(7)->Arg(10)->Apply(in_rounds);
+BENCHMARK_CAPTURE(radau_costly_rhs, explicit, false)->Arg(7)->Apply(in_rounds);
 
 }  // namespace
 }  // namespace decstep::benchmarks

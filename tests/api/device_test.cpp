@@ -238,6 +238,17 @@ TEST(HiddenVector, features_that_need_host_data_are_refused) {
   const std::vector<Feature> refused{
       {"dense differences", Linear::dense, [](Front& run) { return DeCStepSetJacFn(run, nullptr); }},
       {"band differences", Linear::band, [](Front& run) { return DeCStepSetJacFn(run, nullptr); }},
+      {"band preconditioner", Linear::preconditioned,
+       [](Front& run) { return DeCStepBandPrecInit(run, kFew, 1, 1); }},
+      {"block preconditioner", Linear::preconditioned,
+       [](Front& run) {
+         const auto local = [](sunindextype, double t, N_Vector y, N_Vector f, void* data) {
+           return Front::fi(t, y, f, data);
+         };
+         return DeCStepBBDPrecInit(run, kFew, 1, 1, 1, 1, 0, local, nullptr);
+       }},
+      {"sparse differences", kSparse,
+       [](Front& run) { return DeCStepSetJacFn(run, nullptr) || DeCStepDetectJacSparsity(run); }},
       {"products with a host mass matrix", kSparse, use_mass_matrix},
       {"a host solver that is not staged", Linear::none, [](Front& run) {
          SUNMatrix matrix = run.new_matrix(Linear::band);

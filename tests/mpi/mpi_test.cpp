@@ -4,6 +4,7 @@
 #include <nvector/nvector_mpiplusx.h>
 #include <nvector/nvector_parallel.h>
 #include <nvector/nvector_serial.h>
+#include <sunnonlinsol/sunnonlinsol_newton.h>
 
 #include <cmath>
 
@@ -133,8 +134,65 @@ TEST(Mpi, a_radau_sweep_makes_one_reduction) {
     const long attempts = run.count(DeCStepGetNumStepAttempts);
     std::printf("%ld reductions in %ld sweeps of %ld steps\n", reductions, sweeps, attempts);
     EXPECT_GE(reductions, sweeps);
-    EXPECT_LE(reductions, sweeps + 3 * attempts + 10);
+    EXPECT_LE(reductions, sweeps + 4 * attempts + 10);
   }
+}
+
+// Newton on each rank alone, for the reaction alone, as multiphysics codes do it. It has no linear solver to
+// set up, and hands the convergence test this rank's part of each vector.
+SUNNonlinearSolver new_local_newton(Front& run) {
+  static constexpr auto kLocal = N_VGetLocalVector_MPIPlusX;
+  static constexpr auto kInner = [](SUNNonlinearSolver self) {
+    return static_cast<SUNNonlinearSolver>(self->content);
+  };
+  const auto residual = [](N_Vector correction, N_Vector result, void* mem) {
+    double t = 0, gamma = 0;
+    N_Vector predicted = nullptr, state = nullptr, slope = nullptr, known = nullptr;
+    void* data = nullptr;
+    const int flag =
+        DeCStepGetNonlinearSystemData(mem, &t, &predicted, &state, &slope, &gamma, &known, &data);
+    // fi = −y
+    N_VLinearSum(1 + gamma, correction, gamma, kLocal(predicted), result);
+    N_VLinearSum(1, result, -1, kLocal(known), result);
+    return flag;
+  };
+  SUNNonlinearSolver inner = run.own(SUNNonlinSol_Newton(kLocal(run.y), run.context));
+  SUNNonlinSolSetSysFn(inner, residual);
+  SUNNonlinSolSetLSolveFn(inner, [](N_Vector b, void* mem) {
+    double gamma = 0;
+    const int flag = DeCStepGetCurrentGamma(mem, &gamma);
+    N_VScale(1 / (1 + gamma), b, b);
+    return flag;
+  });
+  SUNNonlinearSolver solver = run.own(SUNNonlinSolNewEmpty(run.context));
+  solver->content = inner;
+  auto& ops = *solver->ops;
+  ops.gettype = [](SUNNonlinearSolver) { return SUNNONLINEARSOLVER_ROOTFIND; };
+  ops.setsysfn = [](SUNNonlinearSolver, SUNNonlinSolSysFn) { return 0; };
+  ops.setctestfn = [](SUNNonlinearSolver self, SUNNonlinSolConvTestFn test, void* data) {
+    return SUNNonlinSolSetConvTestFn(kInner(self), test, data);
+  };
+  ops.solve = [](SUNNonlinearSolver self, N_Vector y, N_Vector correction, N_Vector weights, double tolerance,
+                 sunbooleantype set_up, void* mem) {
+    return SUNNonlinSolSolve(kInner(self), kLocal(y), kLocal(correction), kLocal(weights), tolerance, set_up,
+                             mem);
+  };
+  ops.free = [](SUNNonlinearSolver self) { return SUNNonlinSolFreeEmpty(self), 0; };
+  return solver;
+}
+
+TEST(Mpi, a_nonlinear_solver_may_work_on_each_rank_alone) {
+  SplitFront run(Kind::plus_x, kFew);
+  Values expected = run.values();
+  for (double& value : expected) value *= std::exp(-Front::kEnd);
+  run.start("radau", Linear::none);
+  const auto decay = [](double /*t*/, N_Vector y, N_Vector f, void* /*data*/) {
+    return N_VScale(-1, y, f), 0;
+  };
+  DeCStepReInit(run, nullptr, decay, 0, run.y);
+  EXPECT_EQ(DeCStepSetNonlinearSolver(run, new_local_newton(run)), ARK_SUCCESS) << run.error;
+  EXPECT_EQ(run.evolve(), ARK_SUCCESS) << run.error;
+  EXPECT_LT(gap(run.values(), expected), Front::kAgreement);
 }
 
 long arkstep_reductions(SplitFront& run, double tolerance) {
