@@ -32,7 +32,9 @@ void require_triangular(ARKodeButcherTable table, bool implicit) {
 
 // `order` is that of a pair. A single table knows its own.
 void use_tables(Integrator& it, int order, ARKodeButcherTable implicit, ARKodeButcherTable explicit_table) {
-  require(implicit != nullptr || explicit_table != nullptr, "no table was given; give at least one");
+  if (implicit == nullptr && explicit_table == nullptr) {
+    throw Error(ARK_ILL_INPUT, "no table was given; give at least one");
+  }
   if (implicit != nullptr && explicit_table != nullptr) {
     require(implicit->stages == explicit_table->stages, "the two tables differ in their number of stages");
   } else {
@@ -79,8 +81,10 @@ int DeCStepSetTableNum(void* mem, ARKODE_DIRKTableID itable, ARKODE_ERKTableID e
 
 int DeCStepSetTableName(void* mem, const char* itable, const char* etable) {
   return guard(mem, __func__, [&](Integrator& it) {
-    require(itable != nullptr && etable != nullptr,
-            "a name is NULL; give ARKODE_DIRK_NONE or ARKODE_ERK_NONE to leave a table out");
+    if (itable == nullptr || etable == nullptr) {
+      throw Error(ARK_ILL_INPUT,
+                  "a name is NULL; give ARKODE_DIRK_NONE or ARKODE_ERK_NONE to leave a table out");
+    }
     const bool has_implicit = std::strcmp(itable, "ARKODE_DIRK_NONE") != 0;
     const bool has_explicit = std::strcmp(etable, "ARKODE_ERK_NONE") != 0;
     const Table implicit = loaded(has_implicit ? ARKodeButcherTable_LoadDIRKByName(itable) : nullptr,

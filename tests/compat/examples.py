@@ -16,7 +16,7 @@ from solutions import compare
 
 FOLDERS = ("C_serial", "CXX_serial", "C_klu", "C_openmp", "C_manyvector", "CXX_manyvector")
 # Some examples ship many runs, and each of these takes hundreds of thousands of fixed steps.
-LONG_RUNS = re.compile(r"ark_brusselator1D_imexmri_[^2]|ark_kpr_mri_")
+LONG_RUNS = re.compile(r"ark_brusselator1D_imexmri_[^2]|ark_kpr_mri_|ark_kepler_.*check-order")
 SKIPPED = 77
 
 
