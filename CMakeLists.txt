@@ -50,7 +50,9 @@ if(DECSTEP_HAVE_FORTRAN)
 endif()
 
 # Built only for the examples, benchmarks and tests that link it.
-add_subdirectory(examples/problems EXCLUDE_FROM_ALL)
+if(PROJECT_IS_TOP_LEVEL OR DECSTEP_BUILD_EXAMPLES OR DECSTEP_BUILD_BENCHMARKS)
+  add_subdirectory(examples/problems EXCLUDE_FROM_ALL)
+endif()
 
 if(PROJECT_IS_TOP_LEVEL)
   include(cmake/Package.cmake)
