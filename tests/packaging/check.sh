@@ -52,14 +52,15 @@ test_find_package() { run_consumer_project build -DDeCStep_DIR="$prefix/$libdir/
 
 test_pkg_config() { run_consumer_by_pkg_config "$prefix/$libdir"; }
 
+# The arguments are installed headers.
 list_declared_functions() {
   read_pkg_config "$prefix/$libdir"
-  printf '#include "%s"\n' "$prefix/$includedir"/decstep/*.h | "$CC" -E -P "${cflags[@]}" -x c - | tr '\n' ' ' |
+  printf '#include "%s"\n' "$@" | "$CC" -E -P "${cflags[@]}" -x c - | tr '\n' ' ' |
     grep -oE 'visibility\("default"\)\)\)[^;(]*DeCStep\w+ *\(' | grep -oE 'DeCStep\w+' | sort -u
 }
 
 test_exports() {
-  list_declared_functions >declared
+  list_declared_functions "$prefix/$includedir"/decstep/*.h >declared
   "$nm" -D --defined-only "$prefix/$libdir/libdecstep.so" | awk '{ print $3 }' | sort >exported
   diff declared exported || fail "Symbols marked < are declared but not exported, and those marked > the reverse."
 }

@@ -16,7 +16,12 @@ test_fortran_find_package() {
 
 # The program compiles only if the module has a twin of every function that the C headers declare.
 test_fortran_twins() {
-  list_declared_functions >declared
+  local header headers=()
+  for header in "$prefix/$includedir"/decstep/*.h; do
+    # What the compatibility header declares is for its macros alone.
+    [[ $header == */arkode_compat.h ]] || headers+=("$header")
+  done
+  list_declared_functions "${headers[@]}" >declared
   [[ -s declared ]] || fail "No function was found in the headers."
   { sed 's/^/use fdecstep_mod, only: F/' declared && echo end; } >twins.f90
   compile_fortran twins.f90
