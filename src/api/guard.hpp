@@ -62,7 +62,7 @@ MassOptions& mass_options(Integrator& integrator);
 // The target of an output argument.
 template <class Value>
 Value& output(Value* pointer) {
-  require(pointer != nullptr, "an output pointer is NULL");
+  if (pointer == nullptr) throw Error(ARK_ILL_INPUT, "an output pointer is NULL");
   return *pointer;
 }
 

@@ -22,7 +22,8 @@ class TriangularSweep final : public RadauSweep {
   }
 
   void start(const Step& step, const RadauScheme& scheme, const Vectors& z,
-             const Linearisation& /*how*/) override {
+             const Linearisation& how) override {
+    if (how.refresh) solver_.forget();
     y_ = step.y;
     z_ = z.data();
     matrices_ = &scheme.triangular;
