@@ -32,8 +32,11 @@ int evolve(MRIStepInnerStepper stepper, double /*start*/, double end, N_Vector y
     return std::min(outcome, 0);
   });
   // From 7.2 on, MRIStep answers a positive flag with a shorter slow step.
-  const bool curable = flag == ARK_TOO_MUCH_WORK || flag == ARK_CONV_FAILURE || flag == ARK_ERR_FAILURE;
-  return DECSTEP_SUNDIALS_AT_LEAST(7, 2) && curable ? 1 : flag;
+  constexpr bool kRetries = DECSTEP_SUNDIALS_AT_LEAST(7, 2);
+  if (flag == ARK_TOO_MUCH_WORK || flag == ARK_CONV_FAILURE || flag == ARK_ERR_FAILURE) {
+    return kRetries ? 1 : flag;
+  }
+  return flag;
 }
 
 int derivative(MRIStepInnerStepper stepper, double t, N_Vector y, N_Vector f, int /*mode*/) {

@@ -12,13 +12,10 @@ void require_local_size(Run& run, sunindextype size) {
   require(vector->ops->nvgetarraypointer != nullptr && vector->ops->nvgetdevicearraypointer == nullptr,
           "this preconditioner needs a vector whose data is one array on the host");
   const auto& layout = run.space.pool().layout();
-  const double most = layout ? static_cast<double>(layout->local_length) : run.space.length();
-  const bool known = layout.has_value();
-  const bool bounded = known || vector->ops->nvgetlength != nullptr;
-  if (size < 0 || (bounded && size > most) || (known && size < most)) {
-    throw Error(ARK_ILL_INPUT, "the size is %lld, but the vector has %s%.0f entries on this process",
-                static_cast<long long>(size), known ? "" : "at most ", most);
-  }
+  // Other vectors tell at most their length over all processes.
+  const bool bounded = vector->ops->nvgetlength == nullptr || size <= run.space.length();
+  require(size >= 0 && (layout ? static_cast<std::size_t>(size) == layout->local_length : bounded),
+          "the size is not the number of the vector's entries on this process");
 }
 
 BandPreconditioner& attach(Integrator& it, sunindextype size, BandPreconditioner::Widths kept,

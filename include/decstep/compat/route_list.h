@@ -9,6 +9,7 @@
 #define DECSTEP_ROUTE(name, parameters, arguments) \
   DECSTEP_ROUTE_TO(int, name, DeCStep##name, ARKode##name, parameters, arguments)
 
+/* NOLINTBEGIN(misc-definitions-in-headers): one source file defines the routes from this list. */
 /* clang-format off */
 DECSTEP_ROUTE_TO(int, BBDPrecGetNumGfnEvals, DeCStepBBDPrecGetNumGfnEvals, ARKBBDPrecGetNumGfnEvals,
                  (void* mem, long int* ngevalsBBDP), (mem, ngevalsBBDP))
@@ -223,6 +224,7 @@ DECSTEP_ROUTE_TO(int, SetOptions, DeCStepCompatSetOptions, ARKodeSetOptions,
                  (mem, arkid, file_name, argc, argv))
 #endif
 /* clang-format on */
+/* NOLINTEND(misc-definitions-in-headers) */
 
 #undef DECSTEP_ROUTE
 
