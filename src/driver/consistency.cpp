@@ -61,7 +61,8 @@ class Projection {
     const double shift = 1e-6 * longest_shift_;
     find_zero_rows(system_, point_.t, trial_);
     if (solver_.prepare(point_, &shift, 1, true)) return {};
-    return solver_matches_rhs(system_, solver_, point_, shift, trial_) ? Setback{} : kBlindSolver;
+    return solver_matches_rhs(system_, solver_, point_, shift, trial_, Along::any_direction) ? Setback{}
+                                                                                             : kBlindSolver;
   }
 
   Setback converge() {

@@ -8,6 +8,8 @@
 namespace decstep {
 namespace {
 
+constexpr double kPlausibleError = 10;  // In tolerances, for an iteration that seems to have converged.
+
 class ExplicitSolver final : public ShiftedSolver {
  public:
   explicit ExplicitSolver(System& system) : system_(system) {}
@@ -78,13 +80,14 @@ double evaluation_cost(const System& system) {
 }
 
 bool solver_matches_rhs(System& system, ShiftedSolver& solver, const Point& point, double shift,
-                        const Vector& direction) {
+                        const Vector& direction, Along along) {
   const VectorSpace& space = system.space;
   const Vector& v = direction;
   const Vector& b = system.scratch[0];
   const Vector& x = system.scratch[1];
   const double size = std::max(1.0, 1e-8 * system.weights.state_size);
-  space.scale(size / system.norm(v), v, v);
+  const double length = system.norm(v);
+  space.scale(size / length, v, v);
 
   // b = M v − γ (S(y + v) − S(y)), which the solver should take back to v.
   space.add(point.y, 1, v, b);
@@ -95,6 +98,10 @@ bool solver_matches_rhs(System& system, ShiftedSolver& solver, const Point& poin
   space.add(x, -1, point.implicit_rhs, x);
   if (system.mass() != nullptr && system.mass()->multiply(point.t, v, b)) return false;
   space.add(system.mass() != nullptr ? b : v, -shift, x, b);
+  // Only a stiff mode has a residual far above its error. In any other, a wrong entry is cancelling the
+  // update.
+  const double implied_error = along == Along::residual ? length * size / system.norm(b) : 0;
+  if (implied_error > kPlausibleError * std::max(1.0, 100 * system.weights.noise())) return false;
   if (solver.solve(shift, 1, &b, &x, 0.1 * size).setback) return false;
   space.add(x, -1, v, x);
   return system.norm(x) <= 0.9 * size;

@@ -61,11 +61,13 @@ std::unique_ptr<ShiftedSolver> make_explicit_solver(System& system);
 // A guess at the cost of a right-hand side, which we cannot see into.
 double evaluation_cost(const System& system);
 
+enum class Along { residual, any_direction };
+
 // True if the prepared solver really inverts M − γ ∂S/∂y along `direction`, which is overwritten, as are the
 // scratch vectors. Small updates with a large residual come from round-off if so, and from a wrong Jacobian
 // if not.
 bool solver_matches_rhs(System& system, ShiftedSolver& solver, const Point& point, double shift,
-                        const Vector& direction);
+                        const Vector& direction, Along along = Along::residual);
 
 inline constexpr Setback kSingularSystem{
     ARK_CONV_FAILURE, "the linear solver could not be set up: M - gamma J is singular or not finite"};

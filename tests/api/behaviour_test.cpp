@@ -403,6 +403,26 @@ TEST_P(Awkward, a_jacobian_that_is_wrong_in_one_component_gives_the_right_answer
   }
 }
 
+// The entry turns the other component's round-off into an update that cancels the true one.
+TEST_P(Awkward, a_huge_false_coupling_in_the_jacobian_gives_the_right_answer_or_fails) {
+  const auto fi = [](double t, In y, Out f) {
+    f[0] = -0.3 * (y[0] - std::cos(t));
+    f[1] = -40 * (y[1] - std::cos(t + 1));
+  };
+  Integration reference({nullptr, fi, {1.3, 0.7}}, scheme());
+  ASSERT_EQ(reference.evolve_fixed(1, 3), ARK_TSTOP_RETURN);
+  for (const double entry : {1e11, 1e12, 4e12, 1e13, 6e13}) {
+    const auto jacobian = [=](double, In, Out entries) {
+      entries[0] = -0.3;
+      entries[1] = entry;
+      entries[3] = -40;
+    };
+    Integration run({nullptr, fi, {1.3, 0.7}, 0, jacobian}, scheme());
+    DeCStepSetFixedStep(run, 1.0 / 3);
+    EXPECT_TRUE(is_right_or_fails(run, 1, reference.y(), 1e-6)) << entry;
+  }
+}
+
 TEST_P(Awkward, a_false_claim_of_linearity_gives_the_right_answer_or_fails) {
   Integration run(mixed(), scheme());
   DeCStepSetLinear(run, 0);
