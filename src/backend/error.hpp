@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cstring>
 #include <exception>
 
 namespace decstep {
@@ -26,6 +27,10 @@ struct [[nodiscard]] Setback {
   int flag = 0;                 // What the caller gets if nothing cures it.
   const char* cause = nullptr;  // A string literal.
   explicit operator bool() const { return cause != nullptr; }
+  // By its text, since one literal may have several addresses.
+  [[nodiscard]] bool is(const Setback& other) const {
+    return cause != nullptr && std::strcmp(cause, other.cause) == 0;
+  }
 };
 
 template <std::size_t Size>

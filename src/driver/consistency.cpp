@@ -89,7 +89,7 @@ class Projection {
     for (int attempt = 0; attempt < attempts; ++attempt) {
       solver_.retire_shifts();
       const Setback setback = solver_.prepare(point_, &shift_, 1, attempt == 0);
-      if (setback && setback.cause != kSingularSystem.cause) return setback;
+      if (setback && !setback.is(kSingularSystem)) return setback;
       if (!setback && filter_is_sharp()) return {};
       // A step that failures have cut short may be too short already, so longer ones come last.
       if (attempt + 1 == kShifts) shift_ = start;

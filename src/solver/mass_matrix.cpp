@@ -127,9 +127,8 @@ bool MassMatrix::is_invertible(double t) {
   if (options_.solver == nullptr) return false;
   Setback setback = set_up_solver(t);
   // A callback that failed says nothing of M. No shorter step can help here, but it may ask for a retry.
-  if (setback && setback.cause != kSingular.cause) setback = set_up_solver(t);
-  if (setback && setback.cause != kSingular.cause)
-    throw Error(setback.flag, "at t = %.16g, %s", t, setback.cause);
+  if (setback && !setback.is(kSingular)) setback = set_up_solver(t);
+  if (setback && !setback.is(kSingular)) throw Error(setback.flag, "at t = %.16g, %s", t, setback.cause);
   return !setback;
 }
 

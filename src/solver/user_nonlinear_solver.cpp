@@ -58,7 +58,7 @@ Setback UserNonlinearSolver::solve_one(const NodeGoal& goal) {
   if (!setback) return verify(tolerance_);
   // A solver that was fed a NaN is not to blame.
   const bool spoilt =
-      setback.cause == kNoConvergence.cause && std::isnan(system_.norm(known_) + system_.norm(correction_));
+      setback.is(kNoConvergence) && std::isnan(system_.norm(known_) + system_.norm(correction_));
   return spoilt ? kNotFinite : setback;
 }
 
