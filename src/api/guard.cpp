@@ -38,10 +38,6 @@ int report_exception(Reporter& reporter, const char* function, Flags flags) noex
   return flag;
 }
 
-void require(bool condition, const char* message) {
-  if (!condition) throw Error(ARK_ILL_INPUT, "%s", message);
-}
-
 void require_finite(double value, const char* name) {
   if (!std::isfinite(value)) throw Error(ARK_ILL_INPUT, "%s is %g; give a finite number", name, value);
 }

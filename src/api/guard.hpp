@@ -42,8 +42,7 @@ int guard(void* mem, const char* function, const Body& body, Flags flags = Flags
 
 // Changes options that the step in progress relies on, so it is refused inside a callback.
 template <class Body>
-int change(void* mem, const char* function, Change what, const Body& body,
-           Flags flags = Flags::arkode) noexcept {
+int change(void* mem, const char* function, Change what, const Body& body, Flags flags = Flags::arkode) {
   const auto apply = [&](Integrator& integrator) {
     integrator.require_idle();
     body(integrator);
@@ -53,7 +52,9 @@ int change(void* mem, const char* function, Change what, const Body& body,
 }
 
 // Throws ARK_ILL_INPUT with `message` unless `condition` holds.
-void require(bool condition, const char* message);
+inline void require(bool condition, const char* message) {
+  if (!condition) throw Error(ARK_ILL_INPUT, "%s", message);
+}
 void require_finite(double value, const char* name);
 // These throw ARKLS_LMEM_NULL and ARKLS_MASSMEM_NULL if nothing is attached.
 LinearOptions& linear_options(Integrator& integrator);
@@ -62,13 +63,13 @@ MassOptions& mass_options(Integrator& integrator);
 // The target of an output argument.
 template <class Value>
 Value& output(Value* pointer) {
-  if (pointer == nullptr) throw Error(ARK_ILL_INPUT, "an output pointer is NULL");
+  require(pointer != nullptr, "an output pointer is NULL");
   return *pointer;
 }
 
 // *out = read(integrator)
 template <class Value, class Read>
-int get(void* mem, const char* function, Value* out, const Read& read, Flags flags = Flags::arkode) noexcept {
+int get(void* mem, const char* function, Value* out, const Read& read, Flags flags = Flags::arkode) {
   return guard(
       mem, function, [&](Integrator& integrator) { output(out) = read(integrator); }, flags);
 }

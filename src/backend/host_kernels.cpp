@@ -132,17 +132,16 @@ struct Wide {
 
 constexpr int kMaxRows = 8;
 
+using RowKernel = void (*)(const Combination&, int, Range);
+
+template <class Target, int Rows>
+constexpr RowKernel kRows = Target::template run<combine_rows<Rows>, const Combination&, int, Range>;
+
 template <class Target>
 void combine(const Combination& combination, Range range) {
-  using Rows = void (*)(const Combination&, int, Range);
-  constexpr auto kFor = [](auto rows) -> Rows {
-    return Target::template run<combine_rows<decltype(rows)::value>, const Combination&, int, Range>;
-  };
-  static constexpr std::array<Rows, kMaxRows> kByRows{
-      kFor(std::integral_constant<int, 1>{}), kFor(std::integral_constant<int, 2>{}),
-      kFor(std::integral_constant<int, 3>{}), kFor(std::integral_constant<int, 4>{}),
-      kFor(std::integral_constant<int, 5>{}), kFor(std::integral_constant<int, 6>{}),
-      kFor(std::integral_constant<int, 7>{}), kFor(std::integral_constant<int, 8>{})};
+  static constexpr std::array<RowKernel, kMaxRows> kByRows{
+      kRows<Target, 1>, kRows<Target, 2>, kRows<Target, 3>, kRows<Target, 4>,
+      kRows<Target, 5>, kRows<Target, 6>, kRows<Target, 7>, kRows<Target, 8>};
   int first = 0;
   for (; combination.rows - first > kMaxRows; first += kMaxRows) kByRows.back()(combination, first, range);
   if (first < combination.rows) kByRows[combination.rows - first - 1](combination, first, range);

@@ -40,7 +40,9 @@ class FactoredSolver final : public ShiftedSolver {
       to[k] = x[k].data;
     }
     system_.count(system_.counters.linear.solves, count);
-    (slots_.size() == 1 ? slots_.front() : *find(shift)).factors->solve(count, from.data(), to.data());
+    const Slot* slot = slots_.size() == 1 ? slots_.data() : find(shift);
+    if (slot == nullptr) throw Error(ARK_LSOLVE_FAIL, "no factors are ready for gamma = %g", shift);
+    slot->factors->solve(count, from.data(), to.data());
     return {};
   }
 

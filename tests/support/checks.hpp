@@ -18,10 +18,12 @@ class ForScheme : public testing::TestWithParam<const char*> {
   static bool is_radau() { return std::string(scheme()) == "radau"; }
 };
 
+// NOLINTBEGIN(bugprone-macro-parentheses): a name being declared cannot have them.
 #define DECSTEP_FOR_SCHEMES(Suite, schemes)                         \
   using Suite = ForScheme;                                          \
   INSTANTIATE_TEST_SUITE_P(Each, Suite, testing::ValuesIn(schemes), \
                            [](const auto& each) { return std::string(each.param); })
+// NOLINTEND(bugprone-macro-parentheses)
 
 // The run ends exactly at `tout`, within `tolerance` of `expected`.
 inline testing::AssertionResult reaches(Integration& run, double tout, const Values& expected,
