@@ -43,9 +43,6 @@ Setback SystemMatrix::update(const Point& point, double shift, bool refresh) {
   }
   refresh = refresh || !known_;
   if (!refresh && !is_formed_by_user()) return {};
-  if (refresh && (options_.jacobian != nullptr || is_formed_by_user())) {
-    if (const Setback setback = system_.revisit(point, system_.scratch[0])) return setback;
-  }
   known_ = false;  // Until the call has succeeded.
   const Setback setback =
       is_formed_by_user() ? call_system_function(point, shift, refresh) : evaluate(point, shift);
