@@ -34,7 +34,7 @@ template <class Value, class Read>
 int set_method(void* mem, const char* function, Value MethodOptions::*option, const Read& read) {
   return guard(mem, function, [&](Integrator& it) {
     it.require_idle();
-    const Value value = read();
+    const Value value = read(it.settings.method);
     if (std::exchange(it.settings.method.*option, value) != value) it.run().note(Change::solver);
   });
 }
@@ -46,23 +46,32 @@ int use_parts(void* mem, const char* function, bool use_explicit, bool use_impli
 }  // namespace
 
 int DeCStepSetSchemeName(void* mem, const char* name) {
-  return set_method(mem, __func__, &MethodOptions::scheme, [&] { return scheme_named(name); });
+  return set_method(mem, __func__, &MethodOptions::scheme, [&](MethodOptions& method) {
+    const PaperScheme* scheme = scheme_named(name);
+    method.named = true;
+    return scheme;
+  });
 }
 
 int DeCStepSetNodesName(void* mem, const char* name) {
-  return set_method(mem, __func__, &MethodOptions::nodes, [&] { return nodes_named(name); });
+  return set_method(mem, __func__, &MethodOptions::nodes,
+                    [&](const MethodOptions&) { return nodes_named(name); });
 }
 
 int DeCStepSetOrder(void* mem, int order) {
-  return set_method(mem, __func__, &MethodOptions::order, [&] {
-    if (order > kMaxOrder)
+  return set_method(mem, __func__, &MethodOptions::order, [&](MethodOptions method) {
+    if (order > kMaxOrder) {
       throw Error(ARK_ILL_INPUT, "order %d is too high; the limit is %d", order, kMaxOrder);
-    return std::max(order, 0);
+    }
+    method.order = std::max(order, 0);
+    // Otherwise a scheme that has this order may yet be named.
+    if (method.named) require_order(method);
+    return method.order;
   });
 }
 
 int DeCStepSetSweepTolerance(void* mem, sunrealtype tolerance) {
-  return set_method(mem, __func__, &MethodOptions::sweep_tolerance, [&] {
+  return set_method(mem, __func__, &MethodOptions::sweep_tolerance, [&](const MethodOptions&) {
     require(tolerance >= 0 && std::isfinite(tolerance),
             "the sweep tolerance must be positive, or 0 to turn it off");
     return tolerance;
@@ -70,7 +79,7 @@ int DeCStepSetSweepTolerance(void* mem, sunrealtype tolerance) {
 }
 
 int DeCStepSetMaxNodes(void* mem, int max_nodes) {
-  return set_method(mem, __func__, &MethodOptions::max_nodes, [&] {
+  return set_method(mem, __func__, &MethodOptions::max_nodes, [&](const MethodOptions&) {
     if (max_nodes != 0 && (max_nodes < kMinRadauNodes || max_nodes > kMaxRadauNodes)) {
       throw Error(ARK_ILL_INPUT, "the cap on nodes is %d; give %d to %d, or 0 for the default", max_nodes,
                   kMinRadauNodes, kMaxRadauNodes);

@@ -24,10 +24,11 @@ N_Vector with_required_operations(N_Vector vector) {
   const auto& ops = *vector->ops;
   if (ops.nvclone == nullptr || ops.nvdestroy == nullptr || ops.nvlinearsum == nullptr ||
       ops.nvconst == nullptr || ops.nvscale == nullptr || ops.nvabs == nullptr || ops.nvinv == nullptr ||
-      ops.nvaddconst == nullptr || ops.nvwrmsnorm == nullptr || ops.nvmaxnorm == nullptr) {
+      ops.nvdiv == nullptr || ops.nvaddconst == nullptr || ops.nvwrmsnorm == nullptr ||
+      ops.nvmaxnorm == nullptr) {
     throw Error(ARK_ILL_INPUT,
                 "the vector lacks one of the operations clone, destroy, linearsum, const, scale, abs, inv, "
-                "addconst, wrmsnorm and maxnorm");
+                "div, addconst, wrmsnorm and maxnorm");
   }
   if (ops.nvgetlength != nullptr && N_VGetLength(vector) < 1) {
     throw Error(ARK_ILL_INPUT, "the state has no entries");

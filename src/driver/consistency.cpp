@@ -18,13 +18,15 @@ constexpr Setback kNotIndexOne{
 constexpr Setback kNoRoot{
     ARK_ILL_INPUT, "no state nearby satisfies the algebraic equations; give consistent initial values"};
 
-constexpr Setback kBlindSolver{ARK_ILL_INPUT,
-                               "the iterative linear solver cannot see errors in the algebraic equations; "
-                               "precondition it on the left, or "
-                               "use a direct solver"};
+constexpr Setback kBlindSolver{
+    ARK_ILL_INPUT,
+    "the iterative linear solver cannot see errors in the algebraic equations; precondition it on the left, "
+    "or use a direct solver"};
 
-constexpr int kIterations =
-    200;  // On an exponential, Newton's method gains only one in the exponent each time.
+constexpr Correction kRegular{false, {}, true};
+
+// On an exponential, Newton's method gains only one in the exponent each time.
+constexpr int kIterations = 200;
 constexpr int kHalvings = 40;
 constexpr int kShifts = 8;
 constexpr double kShiftRatio = 100;
@@ -55,14 +57,24 @@ class Projection {
 
   [[nodiscard]] const Point& point() const { return point_; }
 
+  // The next two tests are for an iterative solver that this has prepared, at an evaluated point.
+  Setback prepare_short_step() { return solver_.prepare(point_, &test_shift_, 1, true); }
+
+  bool finds_algebraic_direction() {
+    return find_zero_rows(system_, point_.t, trial_) ||
+           find_null_vector(system_, solver_, point_.t, test_shift_, trial_);
+  }
+
   // The residual of an algebraic equation shrinks with the shift. A solver that stops on that residual takes
-  // any state for a solution once the step is short. Both start from an evaluated point.
-  Setback test_iterative_solver() {
-    const double shift = 1e-6 * longest_shift_;
-    find_zero_rows(system_, point_.t, trial_);
-    if (solver_.prepare(point_, &shift, 1, true)) return {};
-    return solver_matches_rhs(system_, solver_, point_, shift, trial_, Along::any_direction) ? Setback{}
-                                                                                             : kBlindSolver;
+  // any state for a solution once the step is short.
+  bool solver_sees_direction() {
+    const double size = system_.norm(trial_);
+    if (multiply_shifted(system_, point_, test_shift_, trial_, system_.weights.increment() / size, update_) ||
+        solver_.solve(test_shift_, 1, &update_, &saved_, 0.1 * size).setback) {
+      return false;
+    }
+    space_.add(saved_, -1, trial_, saved_);
+    return system_.norm(saved_) <= 0.9 * size;
   }
 
   Setback converge() {
@@ -161,6 +173,7 @@ class Projection {
   Vector saved_ = vectors_[3];
   Point point_;
   double longest_shift_;
+  double test_shift_ = 1e-6 * longest_shift_;
   double shift_;
 };
 
@@ -169,14 +182,17 @@ class Projection {
 Correction make_consistent(System& system, ShiftedSolver& solver, double t, const Vector& y, double h,
                            const Vector& corrected) {
   const bool direct = solver.is_direct();
-  if (!direct && !find_zero_rows(system, t, corrected)) return {};
+
   system.space.copy(y, corrected);
   Projection projection(system, solver, t, corrected, h);
   // Where f has no value, the step that follows says so.
   if (projection.evaluate() || !std::isfinite(system.norm(projection.point().implicit_rhs))) return {};
-  if (direct && !mass_is_singular(system, solver, projection.point(), h)) return {};
-  if (const Setback setback = direct ? Setback{} : projection.test_iterative_solver())
-    return {false, setback};
+  if (direct) {
+    if (!mass_is_singular(system, solver, projection.point(), h)) return kRegular;
+  } else if (!projection.prepare_short_step()) {
+    if (!projection.finds_algebraic_direction()) return kRegular;
+    if (!projection.solver_sees_direction()) return {false, kBlindSolver};
+  }
   const Setback setback = projection.converge();
   solver.retire_shifts();
   // Inexact solves can fail at a state that is consistent, so they leave the verdict to the error test.

@@ -6,8 +6,9 @@
 namespace decstep {
 
 struct Correction {
-  bool moved = false;  // By more than the tolerance.
-  Setback setback;     // Why there is no consistent state.
+  bool moved = false;    // By more than the tolerance.
+  Setback setback;       // Why there is no consistent state.
+  bool regular = false;  // M is not singular, as far as the solver can tell.
 };
 
 // Sets `corrected` to a state with the same M y that satisfies the algebraic equations, if M is singular. `h`

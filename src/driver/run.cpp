@@ -76,12 +76,14 @@ void Run::refresh_weights() {
 void Run::drop_stepper() {
   system.view = {};  // It shows the stepper's vectors.
   stepper_.reset();
+  mass_is_regular_ = false;
 }
 
 void Run::build_stepper() {
   const MethodOptions& method = settings_.method;
   const double t = trajectory.clock().t;
   system.view.point.t = t;
+  require_order(method);
   if (method.scheme != nullptr && system.mass() != nullptr && mass_solver_fails(system, t)) {
     throw Error(
         settings_.solver.mass.solver == nullptr ? ARK_ILL_INPUT : ARK_MASSSETUP_FAIL,
@@ -127,6 +129,7 @@ void Run::warn_of_method() {
 void Run::reinitialise(double t, N_Vector y) {
   trajectory.jump(t, y, false);
   progress = {};
+  system.audits = {};
   at_start_ = true;
   step_is_inherited_ = first_step_is_new_ = false;
   stalled_steps_ = stalled_failures_ = 0;
@@ -158,6 +161,7 @@ void Run::reset(double t, N_Vector y) {
 void Run::distrust_callbacks() noexcept {
   if (stepper_) stepper_->solver().forget();
   if (system.mass() != nullptr) system.mass()->forget();
+  mass_is_regular_ = false;
   note(Change::rhs);
 }
 

@@ -120,6 +120,7 @@ class Run {
   bool at_start_ = true;
   bool restarted_ = true;  // The last step says nothing certain about the next.
   bool step_is_inherited_ = false;
+  bool mass_is_regular_ = false;    // So no reset need look for algebraic equations again.
   bool first_step_is_new_ = false;  // It was set in mid-run, and waits for a reset.
   // Since the time last moved by more than its rounding.
   double stall_time_ = 0;

@@ -229,7 +229,7 @@ void Run::recover(const Goal& goal, int failures) {
 }
 
 void Run::correct_state(double h) {
-  if (system.mass() == nullptr || settings_.method.scheme != nullptr ||
+  if (system.mass() == nullptr || mass_is_regular_ || settings_.method.scheme != nullptr ||
       settings_.solver.linear.solver == nullptr || !system.has_implicit() || h == 0) {
     return;
   }
@@ -241,6 +241,7 @@ void Run::correct_state(double h) {
     throw Error(correction.setback.flag, "at t = %.16g, the mass matrix is singular and %s", t,
                 correction.setback.cause);
   }
+  mass_is_regular_ = correction.regular && !system.mass()->varies();
   if (!correction.moved) return;
   trajectory.jump(t, corrected.handle, false);
   stale_.weights = restarted_ = true;

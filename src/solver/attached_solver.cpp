@@ -31,6 +31,9 @@ constexpr SunSolver::Role kRole{
 constexpr double kPreconditionerDrift = 0.2;
 constexpr long kPreconditionerSteps = 20;
 
+constexpr double kMostTighteningAtOnce = 1e3;
+constexpr double kMostTightening = 1e9;
+
 class AttachedSolver final : public ShiftedSolver {
  public:
   explicit AttachedSolver(System& system)
@@ -65,16 +68,21 @@ class AttachedSolver final : public ShiftedSolver {
     const RaisedFlag solving(system_.solving);
     double squares = 0;
     for (int k = 0; k < count; ++k) {
-      const Solved solved = solver_.solve(options_.matrix, point_.t, b[k], x[k], tolerance);
+      const Solved solved = solver_.solve(options_.matrix, point_.t, b[k], x[k], tolerance / tightening_);
       if (solved.setback) return solved;
       squares += solved.residual * solved.residual;
     }
-    return {{}, std::sqrt(squares / count)};
+    return {{}, tightening_ * std::sqrt(squares / count)};
   }
 
   void forget() override {
     ready_ = connected_ = false;
     if (matrix_) matrix_->forget();
+    tightening_ = 1;
+  }
+
+  void tighten(double factor) override {
+    tightening_ = std::min(tightening_ * std::min(factor, kMostTighteningAtOnce), kMostTightening);
   }
 
   [[nodiscard]] bool is_direct() const override { return solver_.is_direct(); }
@@ -164,8 +172,7 @@ class AttachedSolver final : public ShiftedSolver {
       N_VConst(0, product);
       return {};
     }
-    // One tolerance along v, as in ARKODE, but never so little that round-off swamps the quotient.
-    const double increment = std::max(1.0, 1e-8 * system_.weights.state_size) / size;
+    const double increment = system_.weights.increment() / size;
     const ARKRhsFn rhs =
         options_.times_rhs != nullptr ? options_.times_rhs : system_.options.problem.implicit_rhs;
     N_Vector moved = vectors_[2].handle;
@@ -225,6 +232,7 @@ class AttachedSolver final : public ShiftedSolver {
   Point point_;
   double shift_ = 0;
   double setup_shift_ = 0;
+  double tightening_ = 1;  // Error per reported residual, as far as audits have shown it.
   long refreshed_step_ = 0;
   bool connected_ = false;
   bool ready_ = false;

@@ -9,6 +9,10 @@ namespace {
 constexpr double kLost = 1e-4;
 constexpr double kNegligibleShift = 1e-40;
 
+constexpr int kSearchPasses = 12;
+constexpr double kSearchReduction = 1e-3;  // Asked of each solve.
+constexpr double kNullGain = 1e-12;        // Of M on a null vector, over that on a typical one.
+
 // The part of v in the null space of M is not in M v, so no solve can bring it back.
 template <class Solve>
 bool loses_vector(System& system, double t, const Solve& solve) {
@@ -20,6 +24,33 @@ bool loses_vector(System& system, double t, const Solve& solve) {
   fill_irregularly(system, v);
   system.space.add(x, -1, v, x);
   return !(system.space.norm(x, v) <= kLost);
+}
+
+// The same for an iterative solver, which takes several passes of v −= M⁻¹ M v. Leaves a null vector in v if
+// it returns true.
+template <class Solve>
+bool keeps_null_vector(System& system, double t, const Vector& v, const Solve& solve) {
+  const Vector& b = system.scratch[1];
+  const Vector& x = system.scratch[2];
+  fill_irregularly(system, v);
+  N_VDiv(v.handle, system.weights.error.handle, v.handle);
+  double size = system.norm(v);
+  double usual_gain = 0;
+  for (int pass = 0; pass < kSearchPasses && size > kLost; ++pass) {
+    if (system.mass()->multiply(t, v, b)) break;
+    const double gain = N_VMaxNorm(b.handle) / N_VMaxNorm(v.handle);
+    usual_gain = std::max(usual_gain, gain);
+    const bool null = gain <= kNullGain * usual_gain;
+    const double tolerance = kSearchReduction * system.residual_norm(b) / system.weights.mass_scale;
+    if (gain == 0 || solve(b, x, tolerance).setback) return null;
+    system.space.add(v, -1, x, x);
+    const double next = system.norm(x);
+    // A matrix that is only badly scaled still gives way.
+    if (null && !(next <= 0.1 * size)) return true;
+    system.space.copy(x, v);
+    size = next;
+  }
+  return false;
 }
 
 bool has_direct_mass_solver(const System& system) {
@@ -53,8 +84,17 @@ bool find_zero_rows(System& system, double t, const Vector& v) {
 bool mass_solver_fails(System& system, double t) {
   MassMatrix& mass = *system.mass();
   if (!mass.is_invertible(t)) return true;
-  return has_direct_mass_solver(system) &&
-         loses_vector(system, t, [&](const Vector& b, const Vector& x) { return mass.solve(t, b, x, 0); });
+  const auto solve = [&](const Vector& b, const Vector& x, double tolerance = 0) {
+    return mass.solve(t, b, x, tolerance);
+  };
+  return has_direct_mass_solver(system) ? loses_vector(system, t, solve)
+                                        : keeps_null_vector(system, t, system.scratch[0], solve);
+}
+
+bool find_null_vector(System& system, ShiftedSolver& solver, double t, double shift, const Vector& v) {
+  return keeps_null_vector(system, t, v, [&](const Vector& b, const Vector& x, double tolerance) {
+    return solver.solve(shift, 1, &b, &x, tolerance);
+  });
 }
 
 bool mass_is_singular(System& system, ShiftedSolver& solver, const Point& point, double h) {

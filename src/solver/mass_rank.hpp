@@ -8,13 +8,17 @@ namespace decstep {
 // Entries near 1 with no pattern among them, as far as the vector lets us set them one by one.
 void fill_irregularly(const System& system, const Vector& v);
 
-// True if the mass solver is missing, cannot be set up, or is direct and fails to take M v back to v.
+// True if the mass solver is missing, cannot be set up, or cannot take M v back to v.
 // Overwrites the scratch vectors.
 bool mass_solver_fails(System& system, double t);
 
 // Asks a direct mass solver if there is one, and otherwise the direct `solver` at a shift too small to
 // matter. `h` is a step. Overwrites the scratch vectors.
 bool mass_is_singular(System& system, ShiftedSolver& solver, const Point& point, double h);
+
+// Seeks a v with M v = 0 by an iterative `solver` that is prepared for a short `shift`. False if there is
+// none, or the solver is too weak to tell. Overwrites the scratch vectors.
+bool find_null_vector(System& system, ShiftedSolver& solver, double t, double shift, const Vector& v);
 
 // Sets v to 1 where M has a row of zeros and to 0 elsewhere. False if it has none. Overwrites the scratch
 // vectors.

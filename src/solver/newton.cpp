@@ -7,7 +7,6 @@
 namespace decstep {
 namespace {
 
-constexpr double kStalledRate = 0.9;
 // Assumed after one iteration, when only the residual tells of the rate, and stiff modes may dominate that.
 constexpr double kUnknownRate = 0.5;
 
@@ -18,7 +17,8 @@ Newton::Newton(System& system, ShiftedSolver& linear, int most)
       linear_(linear),
       residuals_(system.space.pool(), most),
       updates_(system.space.pool(), most),
-      saved_(system.space.pool(), 1) {}
+      saved_(system.space.pool(), 1),
+      audit_(system, linear) {}
 
 Setback Newton::solve(NodeEquation* equations, int count, const NodeGoal& goal) {
   const bool own_jacobians = system_.options.problem.linearity == Linearity::time_dependent;
@@ -34,8 +34,7 @@ Setback Newton::solve(NodeEquation* equations, int count, const NodeGoal& goal) 
 Setback Newton::solve_together(NodeEquation* equations, int count, const NodeGoal& goal) {
   std::array<Task, Vectors::kCapacity> tasks;
   const double tolerance = std::max(goal.tolerance, system_.weights.noise());
-  for (int k = 0; k < count; ++k)
-    tasks[k] = {equations + k, residuals_[k], updates_[k], tolerance, 0, {}, false};
+  for (int k = 0; k < count; ++k) tasks[k] = {equations + k, residuals_[k], updates_[k], tolerance, 0, {}};
   for (const bool refresh : {system_.options.problem.linearity == Linearity::time_dependent, true}) {
     iterate_all(tasks.data(), count, refresh);
     const auto solved = [](const Task& task) { return !task.setback; };
@@ -63,7 +62,7 @@ void Newton::iterate_all(Task* tasks, int count, bool refresh) {
   if (!setback) setback = linear_.prepare(tasks[count / 2].equation->point(), shifts.data(), count, refresh);
   for_each_task(threads, count, [&](int k) { tasks[k].setback = setback ? setback : iterate(tasks[k]); });
   for (int k = 0; k < count; ++k) {
-    if (tasks[k].stalled) tasks[k].setback = judge_stall(tasks[k]);
+    if (!tasks[k].setback) tasks[k].setback = audit(tasks[k]);
   }
 }
 
@@ -122,8 +121,8 @@ Setback Newton::iterate(Task& task) {
     if (iteration > 0) rate = std::max(rate, size / last_size);
     const double assumed = linear || iteration > 0 ? rate : std::max(rate, kUnknownRate);
     if (assumed < kStalledRate && size * assumed / (1 - assumed) + left <= task.tolerance) return {};
-    task.stalled = !setback && rate >= kStalledRate && size + left <= task.tolerance;
-    if (task.stalled) return kWrongJacobian;
+    // Small updates that do not lower the residual: the audit tells round-off from a wrong Jacobian.
+    if (!setback && rate >= kStalledRate && size + left <= task.tolerance) return {};
 
     if (rate >= 1) {
       system_.space.add(equation.value, -1, task.update, equation.value);
@@ -136,14 +135,11 @@ Setback Newton::iterate(Task& task) {
   return kNoConvergence;
 }
 
-Setback Newton::judge_stall(Task& task) {
-  task.stalled = false;
-  if (audited_attempt_ == system_.counters.attempts) return {};
+Setback Newton::audit(Task& task) {
   const NodeEquation& equation = *task.equation;
-  if (!solver_matches_rhs(system_, linear_, equation.point(), equation.shift, task.residual))
-    return kWrongJacobian;
-  audited_attempt_ = system_.counters.attempts;
-  return {};
+  const bool sound = !audit_.is_due(equation.t, task.residual_norm) ||
+                     audit_.passes(equation.point(), equation.shift, task.residual, task.tolerance);
+  return sound ? Setback{} : kWrongJacobian;
 }
 
 }  // namespace decstep

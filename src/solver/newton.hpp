@@ -2,6 +2,7 @@
 // as a last resort with damping, with continuation and from afar.
 #pragma once
 
+#include "solver/audit.hpp"
 #include "solver/node_solver.hpp"
 
 namespace decstep {
@@ -20,13 +21,12 @@ class Newton final : public NodeSolver {
     double tolerance = 0;
     double residual_norm = 0;
     Setback setback;
-    bool stalled = false;  // The updates are small, but the residual does not fall.
   };
 
   Setback solve_together(NodeEquation* equations, int count, const NodeGoal& goal);
   void iterate_all(Task* tasks, int count, bool refresh);
   Setback iterate(Task& task);
-  Setback judge_stall(Task& task);
+  Setback audit(Task& task);
   Setback measure(Task& task);
   Setback find_update(Task& task, double shift, double& left);
   Setback move(Task& task, double fraction);
@@ -43,7 +43,7 @@ class Newton final : public NodeSolver {
   Vectors residuals_;
   Vectors updates_;
   Vectors saved_;
-  long audited_attempt_ = -1;
+  Audit audit_;
 };
 
 }  // namespace decstep

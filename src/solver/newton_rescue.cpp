@@ -51,10 +51,7 @@ Setback Newton::fresh_update(Task& task, double shift) {
   return solved.residual <= kLeastSolveReduction * size ? Setback{} : kNoConvergence;
 }
 
-bool Newton::finishes(Task& task) {
-  const Setback setback = iterate(task);
-  return !(task.stalled ? judge_stall(task) : setback);
-}
+bool Newton::finishes(Task& task) { return !iterate(task) && !audit(task); }
 
 // Halves each update until the residual falls.
 Setback Newton::damp(Task& task) {

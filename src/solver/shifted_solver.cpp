@@ -8,8 +8,6 @@
 namespace decstep {
 namespace {
 
-constexpr double kPlausibleError = 10;  // In tolerances, for an iteration that seems to have converged.
-
 class ExplicitSolver final : public ShiftedSolver {
  public:
   explicit ExplicitSolver(System& system) : system_(system) {}
@@ -79,32 +77,23 @@ double evaluation_cost(const System& system) {
   return parts * (20 + 6 * system.space.length());
 }
 
-bool solver_matches_rhs(System& system, ShiftedSolver& solver, const Point& point, double shift,
-                        const Vector& direction, Along along) {
+Setback multiply_shifted(System& system, const Point& point, double shift, const Vector& v, double factor,
+                         const Vector& product) {
   const VectorSpace& space = system.space;
-  const Vector& v = direction;
-  const Vector& b = system.scratch[0];
-  const Vector& x = system.scratch[1];
-  const double size = std::max(1.0, 1e-8 * system.weights.state_size);
-  const double length = system.norm(v);
-  space.scale(size / length, v, v);
-
-  // b = M v − γ (S(y + v) − S(y)), which the solver should take back to v.
-  space.add(point.y, 1, v, b);
-  if (system.implicit_rhs(system.options.problem.implicit_rhs, system.counters.difference_evaluations,
-                          point.t, b.handle, x.handle)) {
-    return false;
+  const Vector& work = system.scratch[0];
+  if (!std::isfinite(factor)) return kNotFinite;
+  space.add(point.y, factor, v, work);
+  if (const Setback setback =
+          system.implicit_rhs(system.options.problem.implicit_rhs, system.counters.difference_evaluations,
+                              point.t, work.handle, product.handle)) {
+    return setback;
   }
-  space.add(x, -1, point.implicit_rhs, x);
-  if (system.mass() != nullptr && system.mass()->multiply(point.t, v, b)) return false;
-  space.add(system.mass() != nullptr ? b : v, -shift, x, b);
-  // Only a stiff mode has a residual far above its error. In any other, a wrong entry is cancelling the
-  // update.
-  const double implied_error = along == Along::residual ? length * size / system.norm(b) : 0;
-  if (implied_error > kPlausibleError * std::max(1.0, 100 * system.weights.noise())) return false;
-  if (solver.solve(shift, 1, &b, &x, 0.1 * size).setback) return false;
-  space.add(x, -1, v, x);
-  return system.norm(x) <= 0.9 * size;
+  space.add(product, -1, point.implicit_rhs, product);
+  if (system.mass() != nullptr) {
+    if (const Setback setback = system.mass()->multiply(point.t, v, work)) return setback;
+  }
+  space.add(system.mass() != nullptr ? work : v, -shift / factor, product, product);
+  return {};
 }
 
 }  // namespace decstep

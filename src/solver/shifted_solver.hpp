@@ -35,6 +35,8 @@ class ShiftedSolver {
   virtual void retire_shifts() {}
   // The problem has changed, so nothing kept may serve.
   virtual void forget() {}
+  // An iterative solver has left `factor` times the error that it reported.
+  virtual void tighten(double /*factor*/) {}
 
   // Exact solves with a kept matrix.
   [[nodiscard]] virtual bool is_direct() const = 0;
@@ -45,6 +47,9 @@ class ShiftedSolver {
   // What it stores besides vectors and the Jacobian.
   [[nodiscard]] virtual std::size_t bytes() const { return 0; }
 };
+
+// An iteration that contracts more slowly than this makes no progress worth having.
+inline constexpr double kStalledRate = 0.9;
 
 // Shifts this close share a set-up: they differ by the rounding of a step size, or not enough to matter.
 inline bool same_shift(double a, double b) { return std::abs(a - b) <= 1e-9 * std::abs(a); }
@@ -61,17 +66,12 @@ std::unique_ptr<ShiftedSolver> make_explicit_solver(System& system);
 // A guess at the cost of a right-hand side, which we cannot see into.
 double evaluation_cost(const System& system);
 
-enum class Along { residual, any_direction };
-
-// True if the prepared solver really inverts M − γ ∂S/∂y along `direction`, which is overwritten, as are the
-// scratch vectors. Small updates with a large residual come from round-off if so, and from a wrong Jacobian
-// if not.
-bool solver_matches_rhs(System& system, ShiftedSolver& solver, const Point& point, double shift,
-                        const Vector& direction, Along along = Along::residual);
+// product = M v − shift (S(y + factor · v) − S(y)) / factor, with no use of a Jacobian. Overwrites the first
+// scratch vector.
+Setback multiply_shifted(System& system, const Point& point, double shift, const Vector& v, double factor,
+                         const Vector& product);
 
 inline constexpr Setback kSingularSystem{
     ARK_CONV_FAILURE, "the linear solver could not be set up: M - gamma J is singular or not finite"};
-inline constexpr Setback kWrongJacobian{
-    ARK_CONV_FAILURE, "the iteration stalled because the Jacobian or the linear solver does not match fi"};
 
 }  // namespace decstep

@@ -1,6 +1,7 @@
 // The equations M y′ = N(t, y) + S(t, y), and the norms in which they are solved.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <functional>
 #include <memory>
@@ -31,6 +32,9 @@ struct Weights {
 
   // What round-off leaves of a change in y, in the error weights.
   [[nodiscard]] double noise() const { return 4 * kRoundoff * state_size; }
+  // The size of a move for a difference quotient: one tolerance, as in ARKODE, unless round-off would swamp
+  // it.
+  [[nodiscard]] double increment() const { return std::max(1.0, 1e-8 * state_size); }
 };
 
 // A state with S evaluated there.
@@ -46,6 +50,16 @@ struct SolveView {
   double shift = 0;
   Vector predicted;
   Vector known;
+};
+
+// What the audits of solver/audit.hpp remember.
+struct AuditRecord {
+  double unchecked = 0;  // The sum of the residuals since the last one.
+  int probation = 0;     // How many more are due, and strict, since the solver was blind.
+  // The times at which the solver has passed in one attempt.
+  long attempt = -1;
+  int passed = 0;
+  std::array<double, Vectors::kCapacity> passed_times{};
 };
 
 // Adds a term to the explicit part: f += term(t).
@@ -75,6 +89,7 @@ class System {
   Handle& handle;
   Weights weights;
   SolveView view;
+  AuditRecord audits;
   bool solving = false;  // A user's linear or nonlinear solver is at work on `view`.
   Forcing forcing;
   // For any function to use until it returns or calls another that does.

@@ -14,7 +14,6 @@ constexpr Callee kSetup{"the set-up of the nonlinear solver",
 constexpr Callee kSolve{"the nonlinear solver", ARK_NLS_OP_ERR, kNoConvergence};
 
 constexpr double kDivergentRate = 2;
-constexpr double kStalledRate = 0.9;
 
 }  // namespace
 
@@ -28,7 +27,8 @@ UserNonlinearSolver::UserNonlinearSolver(System& system, ShiftedSolver& linear)
       known_(vectors_[1]),
       correction_(vectors_[2]),
       work_(vectors_[3]),
-      update_(vectors_[4]) {
+      update_(vectors_[4]),
+      audit_(system, linear) {
   const bool has_linear = system.options.linear.solver != nullptr;
   call_or_throw(kInitialise, system.view.point.t, [&] {
     int flag = SUNNonlinSolSetSysFn(solver_, on_evaluate);
@@ -44,7 +44,13 @@ UserNonlinearSolver::~UserNonlinearSolver() { system_.handle.nonlinear_solver = 
 
 Setback UserNonlinearSolver::solve(NodeEquation* equations, int count, const NodeGoal& goal) {
   for (equation_ = equations; equation_ != equations + count; ++equation_) {
-    if (const Setback setback = solve_one(goal)) return setback;
+    Setback setback = solve_one(goal);
+    // The solver asks for a new Jacobian when it sees a failure, and it has not seen this one.
+    if (setback.is(kWrongJacobian)) {
+      const RaisedFlag refresh(refresh_);
+      setback = solve_one(goal);
+    }
+    if (setback) return setback;
   }
   return {};
 }
@@ -74,8 +80,8 @@ Setback UserNonlinearSolver::pose() {
     if (const Setback setback = mass->multiply(equation.t, work_, known_)) return setback;
   }
   if (equation.known.handle != nullptr) space.add(known_, 1, equation.known, known_);
-  first_residual_ = last_size_ = left_ = 0;
-  prepared_ = false;
+  last_size_ = left_ = 0;
+  prepared_ = solved_linear_ = false;
   show_equation();
   return {};
 }
@@ -112,10 +118,8 @@ Setback UserNonlinearSolver::verify(double tolerance) {
   if (const Setback setback = node_residual(system_, *equation_, update_, work_)) return setback;
   const double residual = system_.residual_norm(update_);
   if (!std::isfinite(residual)) return kNotFinite;
-  const bool small = system_.mass() == nullptr && residual <= tolerance;
-  if (small || first_residual_ == 0 || residual <= kStalledRate * first_residual_) return {};
-  return solver_matches_rhs(system_, linear_, equation_->point(), equation_->shift, update_) ? Setback{}
-                                                                                             : kWrongJacobian;
+  if (!solved_linear_ || !audit_.is_due(equation_->t, residual)) return {};
+  return audit_.passes(equation_->point(), equation_->shift, update_, tolerance) ? Setback{} : kWrongJacobian;
 }
 
 // The residual, or for a fixed-point solver z_cor less M⁻¹ times it. The solver's vectors are not ours, so
@@ -151,14 +155,15 @@ Setback UserNonlinearSolver::evaluate(N_Vector correction, N_Vector result) {
 
 Setback UserNonlinearSolver::solve_linear(N_Vector b) {
   if (!prepared_ || linear_.is_matrix_free()) {
-    if (const Setback setback = linear_.prepare(equation_->point(), &equation_->shift, 1, false))
+    if (const Setback setback =
+            linear_.prepare(equation_->point(), &equation_->shift, 1, refresh_ && !prepared_))
       return setback;
     prepared_ = true;
   }
   show_equation();
   N_VScale(1, b, work_.handle);
   const double residual = system_.residual_norm(work_);
-  if (first_residual_ == 0) first_residual_ = residual;
+  solved_linear_ = true;
   const Solved solved =
       linear_.solve(equation_->shift, 1, &work_, &update_, std::min(0.25 * tolerance_, 0.01 * residual));
   N_VScale(1, update_.handle, b);
@@ -186,8 +191,8 @@ int UserNonlinearSolver::on_evaluate(N_Vector correction, N_Vector result, void*
 int UserNonlinearSolver::on_setup(sunbooleantype bad_jacobian, sunbooleantype* fresh_jacobian, void* mem) {
   UserNonlinearSolver& self = of(mem);
   return self.relay_.answer([&] {
-    const bool refresh =
-        bad_jacobian != SUNFALSE || self.system_.options.problem.linearity == Linearity::time_dependent;
+    const bool refresh = bad_jacobian != SUNFALSE || self.refresh_ ||
+                         self.system_.options.problem.linearity == Linearity::time_dependent;
     *fresh_jacobian = refresh ? SUNTRUE : SUNFALSE;
     const Setback setback = self.linear_.prepare(self.equation_->point(), &self.equation_->shift, 1, refresh);
     self.prepared_ = !setback;

@@ -5,6 +5,7 @@
 //   M(t) (z_cor − known) − γ S      for an M that depends on time.
 #pragma once
 
+#include "solver/audit.hpp"
 #include "solver/node_solver.hpp"
 
 namespace decstep {
@@ -46,13 +47,16 @@ class UserNonlinearSolver final : public NodeSolver {
   Vector correction_;
   Vector work_;
   Vector update_;
+  Audit audit_;
   Relay relay_;
   NodeEquation* equation_ = nullptr;
   double tolerance_ = 0;
-  double first_residual_ = 0;  // Zero until the solver has asked for a linear solve.
+
   double last_size_ = 0;
   double left_ = 0;  // By the last linear solve.
   bool prepared_ = false;
+  bool solved_linear_ = false;
+  bool refresh_ = false;  // The next set-up takes a new Jacobian, whatever the solver says.
 };
 
 }  // namespace decstep

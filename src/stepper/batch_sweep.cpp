@@ -3,6 +3,7 @@
 
 #include "backend/simd.hpp"
 #include "backend/threads.hpp"
+#include "solver/audit.hpp"
 #include "stepper/radau_sweep.hpp"
 
 namespace decstep {
@@ -24,7 +25,8 @@ class BatchSweep final : public RadauSweep {
                    system.options.problem.stage_hook == nullptr),
         rhs_(system.space.pool()),
         updates_(system.space.pool()),
-        residuals_(system.space.pool()) {}
+        residuals_(system.space.pool()),
+        audit_(system, solver) {}
 
   void reserve(int nodes) override {
     for (Vectors* vectors : {&rhs_, &updates_, &residuals_}) vectors->reserve(nodes);
@@ -69,9 +71,11 @@ class BatchSweep final : public RadauSweep {
 
   [[nodiscard]] const Vector* spare() const override { return updates_.data(); }
 
-  bool audit() override {
+  // At the last node, which is the step's result and the furthest from where the Jacobian was taken.
+  bool audit(const Swept& swept, double goal) override {
     const int last = count_ - 1;
     const Point point{times_[last], state(last), rhs_[last]};
+    if (!audit_.is_due(point.t, swept.residual)) return true;
     if (system_.implicit_rhs(point.t, point.y, point.implicit_rhs)) return false;
     int largest = 0;
     double most = 0;
@@ -80,7 +84,7 @@ class BatchSweep final : public RadauSweep {
       if (size > most) largest = k;
       most = std::max(most, size);
     }
-    return solver_matches_rhs(system_, solver_, point, how_.shift, residuals_[largest]);
+    return audit_.passes(point, how_.shift, residuals_[largest], goal);
   }
 
   Setback prepare_filter(double& shift) override {
@@ -144,6 +148,7 @@ class BatchSweep final : public RadauSweep {
   Vectors rhs_;
   Vectors updates_;
   Vectors residuals_;
+  Audit audit_;
 
   SweepVectors vectors_;
   int count_ = 0;

@@ -53,8 +53,6 @@ class ExplicitSweep final : public RadauSweep {
 
   [[nodiscard]] const Vector* spare() const override { return states_.data(); }
 
-  bool audit() override { return true; }  // There is no Jacobian to doubt.
-
   Setback prepare_filter(double& shift) override {
     shift = shift_;
     return {};

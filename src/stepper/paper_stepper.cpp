@@ -9,7 +9,6 @@
 namespace decstep {
 namespace {
 
-constexpr int kDefaultOrder = 5;
 constexpr double kMostGrowth = 5;
 // Between the nodes the polynomial has about half the order of the step's end, and may err this much more.
 constexpr double kInterpolationAllowance = 2;
@@ -211,18 +210,7 @@ class PaperStepper final : public Stepper {
 
 }  // namespace
 
-int paper_order(const MethodOptions& method) {
-  if (method.order > 0) return method.order;
-  if (method.sweep_tolerance == 0) return method.table_order > 0 ? method.table_order : kDefaultOrder;
-  return method.nodes == NodeKind::equispaced ? kMaxEquispacedOrder : kMaxOrder;
-}
-
 std::unique_ptr<Stepper> make_paper_stepper(System& system, const MethodOptions& method) {
-  if (method.nodes == NodeKind::equispaced && method.order > kMaxEquispacedOrder) {
-    throw Error(ARK_ILL_INPUT,
-                "equispaced nodes go up to order %d, not %d; lower the order, or use \"lobatto\" nodes",
-                kMaxEquispacedOrder, method.order);
-  }
   return std::make_unique<PaperStepper>(system, method);
 }
 

@@ -2,15 +2,16 @@
 
 #include <algorithm>
 
+#include "solver/audit.hpp"
 #include "stepper/rough_math.hpp"
 
 namespace decstep {
 namespace {
 
 constexpr Setback kDiverged{ARK_CONV_FAILURE, "the sweeps did not converge"};
-constexpr double kSlowestRate = 0.9;
+
 constexpr int kFixedStepSweeps = 100;
-constexpr long kTrustedSteps = 10;
+
 constexpr double kLogErrorConstantPerNode = -4.6;  // Of Radau IIA, against that of extrapolation.
 constexpr double kLeastAssumedRate = 0.2;          // Before the rate of this step is known.
 constexpr double kHopelessGrowth = 3;
@@ -40,7 +41,7 @@ class Contraction {
 
   [[nodiscard]] double size() const { return size_; }
   [[nodiscard]] double rate() const { return rate_; }
-  [[nodiscard]] double bounded_rate() const { return std::min(rate_, kSlowestRate); }
+  [[nodiscard]] double bounded_rate() const { return std::min(rate_, kStalledRate); }
   // The sum of all later updates, over this one.
   [[nodiscard]] double tail() const { return bounded_rate() / (1 - bounded_rate()); }
 
@@ -49,7 +50,7 @@ class Contraction {
   [[nodiscard]] bool is_hopeless(double excess, int patience, int most) const {
     if (count_ <= patience) return count_ == patience && rate_ > kHopelessGrowth;
     for (int sweep = count_; sweep < most && excess > kHopelessMiss; ++sweep) excess *= rate_;
-    return count_ >= most || rate_ > kSlowestRate || excess > kHopelessMiss;
+    return count_ >= most || rate_ > kStalledRate || excess > kHopelessMiss;
   }
 
  private:
@@ -80,19 +81,6 @@ double RadauIteration::aim_for_order(const SweepTask& task, double first_update)
   return first_update * rough_exp2((nodes - 1) * (log_ratio / nodes + kLogErrorConstantPerNode) - 3.3);
 }
 
-// A Jacobian that is far too large makes the updates small while the residual stays.
-bool RadauIteration::is_believable(RadauSweep& sweeper, const Swept& swept, double last_residual,
-                                   const Step& step) {
-  const long steps = system_.counters.steps;
-  if (swept.residual == 0 || (system_.mass() == nullptr && swept.residual <= 1)) return true;
-  if (swept.residual > 0.7 * last_residual) {
-    if (!step.restarted && steps <= memory_.trusted_until) return true;
-    if (!sweeper.audit()) return false;
-  }
-  memory_.trusted_until = steps + kTrustedSteps;
-  return true;
-}
-
 // The weights come from the start of the step, so the noise is larger where the solution grows from near
 // zero.
 bool RadauIteration::is_round_off(double size, const SweepTask& task) const {
@@ -113,7 +101,7 @@ Convergence RadauIteration::run(RadauSweep& sweeper, const SweepTask& task) {
   double aim = result.goal;  // Unlike the goal, this may be missed.
   Contraction contraction(std::max(memory_.rate, kLeastAssumedRate));
   double tolerance = std::max(step.fixed ? 0 : kKrylovLead * memory_.first_update, kKrylovFloor * aim);
-  for (double last_residual = 0;;) {
+  for (;;) {
     const Swept swept = sweeper.sweep(tolerance);
     const double size = swept.update + swept.unsolved;
     ++result.sweeps;
@@ -134,12 +122,11 @@ Convergence RadauIteration::run(RadauSweep& sweeper, const SweepTask& task) {
     const bool on_target = at_noise || (result.remaining <= aim && result.sweeps >= least);
     if (!on_target && !contraction.is_hopeless(result.remaining / result.goal, patience, most)) {
       tolerance = std::max(kKrylovLead * size * contraction.bounded_rate(), kKrylovFloor * aim);
-      last_residual = swept.residual;
       continue;
     }
     if (!on_target && result.remaining > result.goal && !is_round_off(size, task)) {
       result.setback = kDiverged;
-    } else if (!is_believable(sweeper, swept, last_residual, step)) {
+    } else if (!sweeper.audit(swept, result.goal)) {
       result.setback = kWrongJacobian;
     } else if (!on_target || at_noise) {
       result.rate = 0;  // Round-off has no rate.

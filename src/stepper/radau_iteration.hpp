@@ -33,15 +33,12 @@ class RadauIteration {
  private:
   [[nodiscard]] double goal(const SweepTask& task, double change) const;
   [[nodiscard]] static double aim_for_order(const SweepTask& task, double first_update);
-  [[nodiscard]] bool is_believable(RadauSweep& sweeper, const Swept& swept, double last_residual,
-                                   const Step& step);
   [[nodiscard]] bool is_round_off(double size, const SweepTask& task) const;
 
   System& system_;
   struct {
     double rate = 0.3;        // The last that was measured.
     double first_update = 0;  // Of the last attempt, as a guess at this one's.
-    long trusted_until = -1;  // The step up to which the solver needs no new proof that it matches fi.
   } memory_;
 };
 

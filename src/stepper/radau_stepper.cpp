@@ -172,11 +172,6 @@ class RadauStepper final : public Stepper {
 
 std::unique_ptr<Stepper> make_radau_stepper(System& system, const MethodOptions& method) {
   const int needed = nodes_for_order(NodeKind::radau, method.order);
-  if (needed > kMaxRadauNodes) {
-    throw Error(ARK_ILL_INPUT,
-                "the scheme \"radau\" goes up to order %d, not %d; lower the order, or choose sDeC or bDeC",
-                2 * kMaxRadauNodes - 1, method.order);
-  }
   if (needed > method.max_nodes) {
     throw Error(ARK_ILL_INPUT, "order %d needs %d nodes, but DeCStepSetMaxNodes allows %d", method.order,
                 needed, method.max_nodes);

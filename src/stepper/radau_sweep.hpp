@@ -32,8 +32,8 @@ class RadauSweep {
                      const Linearisation& how) = 0;
   // `tolerance` is for inexact solves.
   virtual Swept sweep(double tolerance) = 0;
-  // After a sweep: true if the solver matches fi along the residual.
-  virtual bool audit() = 0;
+  // After the last sweep: false if the solver has left an error above `goal` unseen.
+  virtual bool audit(const Swept& /*swept*/, double /*goal*/) { return true; }
   // After a sweep: a shift for which the linear solver is prepared.
   virtual Setback prepare_filter(double& shift) = 0;
 };

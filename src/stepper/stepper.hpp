@@ -11,6 +11,7 @@ namespace decstep {
 
 struct MethodOptions {
   const PaperScheme* scheme = nullptr;  // Null for "radau".
+  bool named = false;                   // The scheme was chosen by name, and is not only the default.
   NodeKind nodes = NodeKind::lobatto;
   int order = 0;        // Zero for the default.
   int table_order = 0;  // Of the Runge–Kutta table that was asked for, or zero.
@@ -76,6 +77,9 @@ class Stepper {
 
 std::unique_ptr<Stepper> make_paper_stepper(System& system, const MethodOptions& method);
 std::unique_ptr<Stepper> make_radau_stepper(System& system, const MethodOptions& method);
+
+// Throws if the scheme or its nodes do not go up to the order.
+void require_order(const MethodOptions& method);
 
 // The order of one of the paper's schemes, or with a sweep tolerance its most sweeps.
 int paper_order(const MethodOptions& method);

@@ -50,8 +50,6 @@ class TriangularSweep final : public RadauSweep {
 
   [[nodiscard]] const Vector* spare() const override { return &sweep_->value(1); }
 
-  bool audit() override { return true; }  // Each node's solve has done that.
-
   Setback prepare_filter(double& shift) override {
     shift = shift_;
     return sweep_->prepare_at_end(solver_, shift);

@@ -262,7 +262,8 @@ TEST(Dae, a_higher_index_gives_the_right_answer_or_fails) {
 }
 
 // Solves with the diagonal of M − γJ for cubic().
-int precondition(double, N_Vector y, N_Vector, N_Vector r, N_Vector z, double gamma, double, int, void*) {
+int solve_with_diagonal(double, N_Vector y, N_Vector, N_Vector r, N_Vector z, double gamma, double, int,
+                        void*) {
   const double algebraic = N_VGetArrayPointer(y)[1];
   N_VScale(1, r, z);
   N_VGetArrayPointer(z)[1] /= gamma * (3 * algebraic * algebraic + 1);
@@ -274,7 +275,7 @@ TEST(Dae, a_krylov_solver_works_with_a_preconditioner_on_the_left) {
     for (const int steps : {0, 50}) {
       Dae run(cubic(z0), Solver::gmres);
       run.attach(Solver::gmres, SUN_PREC_LEFT);
-      DeCStepSetPreconditioner(run, nullptr, precondition);
+      DeCStepSetPreconditioner(run, nullptr, solve_with_diagonal);
       ASSERT_EQ(run.go(1, steps), ARK_TSTOP_RETURN) << z0 << ", " << steps << ": " << run.error();
       EXPECT_LT(distance(run.y(), {0.5, 0.5}), 1e-6) << z0 << ", " << steps;
     }
@@ -286,10 +287,67 @@ TEST(Dae, a_krylov_solver_without_one_is_refused) {
     for (const int steps : {0, 50}) {
       Dae run(cubic(), Solver::gmres);
       run.attach(Solver::gmres, side);
-      if (side == SUN_PREC_RIGHT) DeCStepSetPreconditioner(run, nullptr, precondition);
+      if (side == SUN_PREC_RIGHT) DeCStepSetPreconditioner(run, nullptr, solve_with_diagonal);
       EXPECT_EQ(run.go(1, steps), ARK_ILL_INPUT);
       EXPECT_TRUE(mentions(run.error(), "on the left")) << run.error();
     }
+  }
+}
+
+TEST(Dae, a_krylov_solver_without_one_is_refused_though_no_row_of_the_mass_is_zero) {
+  for (const Ode& ode : {cubic_mixed(), ode_of(test_set::transistor_amplifier(), false)}) {
+    for (const int steps : {0, 50}) {
+      Dae run(ode, Solver::gmres);
+      EXPECT_EQ(run.go(0.01, steps), ARK_ILL_INPUT) << ode.y0.size() << " unknowns, " << steps << " steps";
+      EXPECT_TRUE(mentions(run.error(), "on the left")) << run.error();
+    }
+  }
+}
+
+int solve_two_by_two(double t, N_Vector y, N_Vector, N_Vector r, N_Vector z, double gamma, double, int,
+                     void* data) {
+  const Integration& run = Integration::of(data);
+  const Values jacobian = run.entries(run.ode.jacobian, t, N_VGetArrayPointer(y));
+  Values a = run.entries(run.ode.mass, t, nullptr);
+  for (int k = 0; k < 4; ++k) a[k] -= gamma * jacobian[k];
+  const double* b = N_VGetArrayPointer(r);
+  const double determinant = a[0] * a[3] - a[1] * a[2];
+  N_VGetArrayPointer(z)[0] = (a[3] * b[0] - a[1] * b[1]) / determinant;
+  N_VGetArrayPointer(z)[1] = (a[0] * b[1] - a[2] * b[0]) / determinant;
+  return 0;
+}
+
+TEST(Dae, a_left_preconditioner_corrects_the_start_though_no_row_of_the_mass_is_zero) {
+  Ode ode = cubic_mixed();
+  ode.y0 = {1.3, 0.3};
+  ode.jacobian = [](double, In y, Out entries) {
+    const double x = 0.7 * y[0] + 0.3 * y[1];
+    const std::array algebraic{0.7 * (3 * x * x + 1), 0.3 * (3 * x * x + 1) - 3 * y[1] * y[1] - 1};
+    const std::array decay{0.7 * y[1], 0.3 * y[1] + x};
+    for (int j = 0; j < 2; ++j) {
+      entries[j] = -0.1 * decay[j] + algebraic[j];
+      entries[2 + j] = -0.3 * decay[j] - algebraic[j];
+    }
+  };
+  Dae run(ode, Solver::gmres);
+  run.attach(Solver::gmres, SUN_PREC_LEFT);
+  DeCStepSetPreconditioner(run, nullptr, solve_two_by_two);
+  ASSERT_EQ(run.evolve(1), ARK_SUCCESS) << run.error();
+  EXPECT_LT(distance(run.y(), {0.5, 0.5}), 1e-6);
+  EXPECT_TRUE(mentions(run.warnings(), "inconsistent"));
+}
+
+TEST(Dae, a_badly_scaled_mass_is_not_taken_for_a_singular_one) {
+  const auto fi = [](double, In y, Out f) {
+    f[0] = -y[0];
+    f[1] = -1e-14 * y[1];
+  };
+  for (const char* scheme : {"radau", "sDeC"}) {
+    Dae run({nullptr, fi, {1, 1}, 0, nullptr, constant({1, 0, 0, 1e-14})}, Solver::gmres, true);
+    DeCStepSetSchemeName(run, scheme);
+    DeCStepResVtolerance(run, run.vector({1e-10, 1e-24}));
+    ASSERT_EQ(run.evolve(1), ARK_SUCCESS) << scheme << ": " << run.error();
+    EXPECT_LT(distance(run.y(), {std::exp(-1), std::exp(-1)}), 1e-6) << scheme;
   }
 }
 
@@ -308,15 +366,13 @@ TEST(Dae, the_six_schemes_refuse_a_singular_mass) {
   }
 }
 
-TEST(Dae, the_six_schemes_with_an_iterative_mass_solver_give_the_right_answer_or_fail) {
+TEST(Dae, the_six_schemes_refuse_it_with_an_iterative_mass_solver_too) {
   for (const char* scheme : kSix) {
-    for (const int steps : {0, 20}) {
-      Dae run(cubic(), Solver::gmres, true);
+    for (const Ode& ode : {cubic(), cubic_mixed()}) {
+      Dae run(ode, Solver::gmres, true);
       DeCStepSetSchemeName(run, scheme);
-      DeCStepSetMaxNumSteps(run, 500);
-      const int flag = run.go(1, steps);
-      EXPECT_TRUE(flag < 0 || distance(run.y(), {0.5, 0.5}) < 1e-5)
-          << scheme << ", " << steps << ": " << distance(run.y(), {0.5, 0.5});
+      EXPECT_EQ(run.evolve(1), ARK_MASSSETUP_FAIL) << scheme;
+      EXPECT_TRUE(mentions(run.error(), "singular") && mentions(run.error(), "radau")) << run.error();
     }
   }
 }

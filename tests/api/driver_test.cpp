@@ -531,17 +531,29 @@ TEST(BadInput, is_refused_at_once_and_changes_nothing) {
   EXPECT_EQ(run.y(), untouched.y());
 }
 
+TEST(BadInput, an_order_may_come_before_the_scheme_that_has_it) {
+  Integration run(decay());
+  void* mem = DeCStepCreate(nullptr, Integration::fi, 0, run.state, run.context);
+  EXPECT_EQ(DeCStepSetOrder(mem, 20), ARK_SUCCESS);
+  EXPECT_EQ(DeCStepSetSchemeName(mem, "bDeC"), ARK_SUCCESS);
+  DeCStepFree(&mem);
+}
+
 // The setters may come in any order, so only the next step can judge them together.
 TEST(BadInput, options_that_do_not_fit_together_are_refused_before_the_first_step) {
   Integration run(decay(), "radau", Solver::none);
   EXPECT_TRUE(fails(run, DeCStepSetJacFn(run, nullptr), ARKLS_LMEM_NULL, "DeCStepSetLinearSolver"));
   EXPECT_TRUE(fails(run, run.evolve(1), ARK_ILL_INPUT, "DeCStepSetLinearSolver"));
   run.attach(Solver::dense);
-  DeCStepSetOrder(run, 16);
+  EXPECT_TRUE(fails(run, DeCStepSetOrder(run, 16), ARK_ILL_INPUT, "up to order 15"));
+  DeCStepSetSchemeName(run, "bDeC");
+  ASSERT_EQ(DeCStepSetOrder(run, 16), ARK_SUCCESS);
+  DeCStepSetSchemeName(run, "radau");
   EXPECT_TRUE(fails(run, run.evolve(1), ARK_ILL_INPUT, "up to order 15"));
   DeCStepSetSchemeName(run, "bDeC");
   DeCStepSetNodesName(run, "equispaced");
   EXPECT_TRUE(fails(run, run.evolve(1), ARK_ILL_INPUT, "up to order 14"));
+  EXPECT_TRUE(fails(run, DeCStepSetOrder(run, 15), ARK_ILL_INPUT, "up to order 14"));
   DeCStepSetOrder(run, 5);
   DeCStepSetInitStep(run, -0.1);
   EXPECT_TRUE(fails(run, run.evolve(1), ARK_ILL_INPUT, "points away"));

@@ -5,37 +5,15 @@
 #include <algorithm>
 #include <climits>
 #include <numeric>
-#include <random>
 #include <thread>
 
 #include "support/checks.hpp"
+#include "support/random.hpp"
 
 namespace decstep::test {
 namespace {
 
 DECSTEP_FOR_SCHEMES(Properties, kSeven);
-
-// The engine's output is fixed by the standard, and that of the distributions is not.
-class Random {
- public:
-  explicit Random(int seed) : engine_(seed) {}
-  double between(double low, double high) {
-    return low + (high - low) * 0x1p-32 * static_cast<double>(engine_());
-  }
-  int below(std::size_t count) { return static_cast<int>(engine_() % count); }
-  Values values(int count, double low, double high) {
-    Values all(count);
-    for (double& value : all) value = between(low, high);
-    return all;
-  }
-  template <class Value>
-  Value one_of(std::initializer_list<Value> choices) {
-    return choices.begin()[below(choices.size())];
-  }
-
- private:
-  std::mt19937 engine_;
-};
 
 // a is n × n and b is n × columns, both by rows.
 Values product(const Values& a, const Values& b, int n) {
@@ -66,7 +44,7 @@ Function times(const Values& matrix, int n) {
 }
 
 TEST_P(Properties, stable_linear_systems_match_the_matrix_exponential) {
-  for (int seed = 0; seed < 12; ++seed) {
+  for (int seed = 0; seed < seeds(12); ++seed) {
     Random random(seed);
     const int n = 1 + random.below(7);
     // −B D Bᵀ damps, over up to five decades, and the skew part turns.
@@ -87,7 +65,7 @@ TEST_P(Properties, stable_linear_systems_match_the_matrix_exponential) {
     const Ode ode =
         seed % 3 == 0 ? Ode{nullptr, times(sum, n), y0} : Ode{times(skew, n), times(damping, n), y0};
     Integration run(ode, scheme(), random.one_of({Solver::dense, Solver::band, Solver::gmres}));
-    const double tolerance = std::pow(10, random.between(is_radau() ? -11 : -6, -3));
+    const double tolerance = random.decades(is_radau() ? -11 : -6, -3);
     DeCStepSStolerances(run, tolerance, tolerance);
     if (seed % 4 == 1) DeCStepSetLinear(run, 0);
     for (const double t : {0.003, 0.2, 1.0}) {
@@ -99,7 +77,7 @@ TEST_P(Properties, stable_linear_systems_match_the_matrix_exponential) {
 
 TEST_P(Properties, linear_invariants_are_kept_to_round_off) {
   constexpr int kSpecies = 5;
-  for (int seed = 0; seed < 6; ++seed) {
+  for (int seed = 0; seed < seeds(6); ++seed) {
     Random random(seed);
     // Species i turns into species j at the rate kᵢⱼ yᵢ², so the total stays.
     const auto reactions = [](const Values& rates) {
@@ -190,7 +168,7 @@ class Monkey {
   }
 
   double number() {
-    if (random_.below(4) > 0) return std::pow(10, random_.between(-3, -1));
+    if (random_.below(4) > 0) return random_.decades(-3, -1);
     return random_.one_of<double>({0, -1, -0.01, 1e-300, 5e-324, 1e300, HUGE_VAL, -HUGE_VAL, NAN});
   }
   int integer() {
@@ -291,15 +269,16 @@ class Monkey {
 
 TEST(RandomCalls, never_crash_hang_fail_silently_or_give_a_wrong_answer) {
   int successes = 0;
-  constexpr int kSeeds = 200;
-  for (int seed = 0; seed < kSeeds; ++seed) {
+  for (int seed = 0; seed < seeds(200); ++seed) {
     Monkey monkey(seed);
     for (int call = 0; call < 40; ++call) {
-      ASSERT_TRUE(monkey.act()) << "seed " << seed << ", call " << call;
+      const testing::AssertionResult result = monkey.act();
+      EXPECT_TRUE(result) << "seed " << seed << ", call " << call;
+      if (!result) break;
     }
     successes += monkey.successes;
   }
-  EXPECT_GT(successes, 3 * kSeeds);
+  EXPECT_GT(successes, 3 * seeds(200));
 }
 
 TEST(Threads, independent_integrators_give_the_serial_results) {

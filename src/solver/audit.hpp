@@ -1,0 +1,43 @@
+// Checks an iteration that seems to have converged.
+//
+// The iteration stops on small updates K r, where r is the residual and K stands for the inverse of
+// A = M − γ ∂S/∂y. If K rests on a Jacobian or a preconditioner that is far too large in some direction, be
+// it wrong or only old, it is blind there: the updates are small whatever the error. The residual shows that
+// error, but the stiff modes' own residuals hide it. So the audit applies A itself, by difference quotients.
+#pragma once
+
+#include "solver/shifted_solver.hpp"
+
+namespace decstep {
+
+class Audit {
+ public:
+  Audit(System& system, ShiftedSolver& solver);
+
+  // For an iteration at time t whose last residual has this norm. False if that cannot hide an error that
+  // matters, or if the solver has passed at t in this attempt.
+  bool is_due(double t, double residual);
+  // True unless the solver, which is prepared for `shift`, has left an error behind `residual`. `goal` is the
+  // error that the iteration aimed at. Overwrites `residual` and the scratch vectors.
+  bool passes(const Point& point, double shift, const Vector& residual, double goal);
+
+ private:
+  bool sees_probe(const Vector& residual);
+  double hidden_error(const Vector& residual, double accuracy);
+  void fill_probe(const Vector& residual) const;
+  [[nodiscard]] double largest(const Vector& v) const;
+  [[nodiscard]] bool multiply(const Vector& v, double size, const Vector& product) const;
+
+  System& system_;
+  AuditRecord& record_;
+  ShiftedSolver& solver_;
+  Vectors own_;
+  Point point_;
+  double shift_ = 0;
+  double gain_ = 1;  // Residual per error, in the direction where the solver was last blind.
+};
+
+inline constexpr Setback kWrongJacobian{
+    ARK_CONV_FAILURE, "the iteration stalled because the Jacobian or the linear solver does not match fi"};
+
+}  // namespace decstep
