@@ -11,6 +11,7 @@ constexpr double kUnchecked = 10;
 constexpr double kHiddenError = 0.3;
 constexpr double kDoubtfulError = 10;
 constexpr int kProbation = 10;  // Audits.
+constexpr double kCoveredGrowth = 10;
 
 constexpr int kProbePasses = 8;
 constexpr double kProbeLeft = 0.05;
@@ -27,24 +28,28 @@ Audit::Audit(System& system, ShiftedSolver& solver)
 // Without M the error is at most the residual, wherever S damps.
 bool Audit::is_due(double t, double residual) {
   if (residual == 0) return false;
-  if (std::exchange(record_.attempt, system_.counters.attempts) != system_.counters.attempts)
-    record_.passed = 0;
+  const std::pair now{system_.counters.attempts, system_.counters.jacobians};
+  if (std::exchange(record_.attempt_and_jacobian, now) != now) record_.passed = 0;
   if (record_.probation > 0) return true;
-  if (std::count(record_.passed_times.begin(), record_.passed_times.begin() + record_.passed, t) > 0)
-    return false;
+  // An iterative solver is another one for each residual.
+  const auto covers = [&](const AuditRecord::Pass& pass) {
+    return pass.t == t && (solver_.is_direct() || residual <= kCoveredGrowth * pass.residual);
+  };
+  if (std::any_of(record_.passes.begin(), record_.passes.begin() + record_.passed, covers)) return false;
   record_.unchecked += residual / system_.weights.mass_scale;
   return system_.mass() != nullptr || record_.unchecked > kUnchecked;
 }
 
-bool Audit::passes(const Point& point, double shift, const Vector& residual, double goal) {
+bool Audit::passes(const Point& point, double shift, const Vector& residual, double applied, double goal) {
   point_ = point;
   shift_ = shift;
+  const double size = system_.residual_norm(residual);
   record_.unchecked = 0;
   gain_ = system_.weights.mass_scale;
   if (!solver_.is_direct() || !sees_probe(residual)) {
     const double usual = solver_.is_direct() && record_.probation == 0 ? kDoubtfulError : kHiddenError;
     const double allowed = std::max({usual, goal, 100 * system_.weights.noise()});
-    const double error = hidden_error(residual, std::max(kHiddenError, goal));
+    const double error = hidden_error(residual, applied, std::max(kHiddenError, goal));
     if (error > allowed) {
       solver_.tighten(error / goal);
       record_.probation = kProbation;
@@ -52,7 +57,7 @@ bool Audit::passes(const Point& point, double shift, const Vector& residual, dou
     }
   }
   if (record_.probation > 0) --record_.probation;
-  if (record_.passed < Vectors::kCapacity) record_.passed_times[record_.passed++] = point.t;
+  if (record_.passed < Vectors::kCapacity) record_.passes[record_.passed++] = {point.t, size};
   return true;
 }
 
@@ -71,7 +76,7 @@ bool Audit::sees_probe(const Vector& residual) {
     if (size <= kProbeLeft) return true;
     if (!(size <= kMostProbeGrowth)) break;
     if (size > (1 - kUnseen) * last && largest(x) < kUnseen * last) {
-      gain_ = system_.residual_norm(product) / system_.norm(v);
+      gain_ = std::min(gain_, system_.residual_norm(product) / system_.norm(v));
       record_.probation = kProbation;
       break;
     }
@@ -80,20 +85,21 @@ bool Audit::sees_probe(const Vector& residual) {
 }
 
 // Goes on with the iteration, r −= A K r, until the residual is too small to hide an error of `accuracy`.
-// Returns the size of the updates after the first, which the iteration has seen; or infinity if it stalls.
-double Audit::hidden_error(const Vector& residual, double accuracy) {
+// Returns the size of the updates beyond what was `applied`, or infinity if it stalls.
+double Audit::hidden_error(const Vector& residual, double applied, double accuracy) {
   const VectorSpace& space = system_.space;
   const Vector& error = own_[0];
   const Vector& product = system_.scratch[1];
   const Vector& x = system_.scratch[2];
   double size = system_.residual_norm(residual);
   const double rounding = 1e-7 * size / system_.weights.mass_scale;
-  double target = std::max(accuracy, 100 * system_.weights.noise()) * gain_;
-  // The residual of an algebraic equation says nothing of its error.
-  if (system_.mass() != nullptr && !solver_.is_direct()) target = std::min(target, kUnseen * size);
+  // It must fall however small it is: short steps have small residuals, whose errors add up.
+  const double target = std::min(std::max(accuracy, 100 * system_.weights.noise()) * gain_, kUnseen * size);
   space.zero(1, &error);
   double tolerance = 0.2 * accuracy;
-  for (int pass = 0, stalls = 0; pass < kResidualPasses && size > target; ++pass) {
+  double first = 0;
+  int stalls = 0;
+  for (int pass = 0; pass < kResidualPasses && size > target; ++pass) {
     const Solved solved = solver_.solve(shift_, 1, &residual, &x, tolerance);
     if (solved.setback) break;
     tolerance = 0.3 * solved.residual;
@@ -104,6 +110,7 @@ double Audit::hidden_error(const Vector& residual, double accuracy) {
       if (!std::isfinite(change)) break;
       stalls = change < kUnseen * size ? stalls + 1 : 0;
       if (stalls == kMostStalls) return kInfinity;
+      if (pass == 0) first = std::max(length - applied, 0.0);
       if (pass > 0) space.add(error, 1, x, error);
       space.add(residual, -1, product, residual);
       size = system_.residual_norm(residual);
@@ -112,7 +119,7 @@ double Audit::hidden_error(const Vector& residual, double accuracy) {
     }
     tolerance *= std::min(target / size, 1.0);
   }
-  return system_.norm(error) - rounding;
+  return stalls > 0 ? kInfinity : first + system_.norm(error) - rounding;
 }
 
 // One tolerance in each component, with the sign of its residual: however large the stiff residuals are, the

@@ -17,13 +17,14 @@ class Audit {
   // For an iteration at time t whose last residual has this norm. False if that cannot hide an error that
   // matters, or if the solver has passed at t in this attempt.
   bool is_due(double t, double residual);
-  // True unless the solver, which is prepared for `shift`, has left an error behind `residual`. `goal` is the
-  // error that the iteration aimed at. Overwrites `residual` and the scratch vectors.
-  bool passes(const Point& point, double shift, const Vector& residual, double goal);
+  // True unless the solver, which is prepared for `shift`, has left an error behind `residual`. `applied`
+  // bounds the update that the iteration has made from that residual, and `goal` is the error that it aimed
+  // at. Overwrites `residual` and the scratch vectors.
+  bool passes(const Point& point, double shift, const Vector& residual, double applied, double goal);
 
  private:
   bool sees_probe(const Vector& residual);
-  double hidden_error(const Vector& residual, double accuracy);
+  double hidden_error(const Vector& residual, double applied, double accuracy);
   void fill_probe(const Vector& residual) const;
   [[nodiscard]] double largest(const Vector& v) const;
   [[nodiscard]] bool multiply(const Vector& v, double size, const Vector& product) const;

@@ -138,7 +138,7 @@ Setback Newton::iterate(Task& task) {
 Setback Newton::audit(Task& task) {
   const NodeEquation& equation = *task.equation;
   const bool sound = !audit_.is_due(equation.t, task.residual_norm) ||
-                     audit_.passes(equation.point(), equation.shift, task.residual, task.tolerance);
+                     audit_.passes(equation.point(), equation.shift, task.residual, 0, task.tolerance);
   return sound ? Setback{} : kWrongJacobian;
 }
 

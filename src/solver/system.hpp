@@ -56,10 +56,14 @@ struct SolveView {
 struct AuditRecord {
   double unchecked = 0;  // The sum of the residuals since the last one.
   int probation = 0;     // How many more are due, and strict, since the solver was blind.
-  // The times at which the solver has passed in one attempt.
-  long attempt = -1;
+  // Where the solver has passed with one Jacobian in one attempt.
+  struct Pass {
+    double t;
+    double residual;
+  };
+  std::pair<long, long> attempt_and_jacobian{-1, -1};
   int passed = 0;
-  std::array<double, Vectors::kCapacity> passed_times{};
+  std::array<Pass, Vectors::kCapacity> passes{};
 };
 
 // Adds a term to the explicit part: f += term(t).

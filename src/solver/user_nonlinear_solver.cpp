@@ -14,6 +14,7 @@ constexpr Callee kSetup{"the set-up of the nonlinear solver",
 constexpr Callee kSolve{"the nonlinear solver", ARK_NLS_OP_ERR, kNoConvergence};
 
 constexpr double kDivergentRate = 2;
+constexpr int kMostRestarts = 10;
 
 }  // namespace
 
@@ -46,13 +47,26 @@ Setback UserNonlinearSolver::solve(NodeEquation* equations, int count, const Nod
   for (equation_ = equations; equation_ != equations + count; ++equation_) {
     Setback setback = solve_one(goal);
     // The solver asks for a new Jacobian when it sees a failure, and it has not seen this one.
-    if (setback.is(kWrongJacobian)) {
-      const RaisedFlag refresh(refresh_);
-      setback = solve_one(goal);
+    if (setback.is(kWrongJacobian)) setback = restart(goal);
+    for (int round = 0;
+         round < kMostRestarts && goal.last_resort && setback.is(kNoConvergence) && has_advanced(); ++round) {
+      setback = restart(goal);
     }
     if (setback) return setback;
   }
   return {};
+}
+
+// From where the last solve ended, with the Jacobian there.
+Setback UserNonlinearSolver::restart(const NodeGoal& goal) {
+  const RaisedFlag refresh(refresh_);
+  return solve_one(goal);
+}
+
+// True if a Newton solver that has failed did at least lower the residual.
+bool UserNonlinearSolver::has_advanced() {
+  return first_residual_ > 0 && !node_residual(system_, *equation_, update_, work_) &&
+         system_.residual_norm(update_) < kStalledRate * first_residual_;
 }
 
 Setback UserNonlinearSolver::solve_one(const NodeGoal& goal) {
@@ -80,8 +94,8 @@ Setback UserNonlinearSolver::pose() {
     if (const Setback setback = mass->multiply(equation.t, work_, known_)) return setback;
   }
   if (equation.known.handle != nullptr) space.add(known_, 1, equation.known, known_);
-  last_size_ = left_ = 0;
-  prepared_ = solved_linear_ = false;
+  first_residual_ = last_size_ = left_ = 0;
+  prepared_ = false;
   show_equation();
   return {};
 }
@@ -118,8 +132,9 @@ Setback UserNonlinearSolver::verify(double tolerance) {
   if (const Setback setback = node_residual(system_, *equation_, update_, work_)) return setback;
   const double residual = system_.residual_norm(update_);
   if (!std::isfinite(residual)) return kNotFinite;
-  if (!solved_linear_ || !audit_.is_due(equation_->t, residual)) return {};
-  return audit_.passes(equation_->point(), equation_->shift, update_, tolerance) ? Setback{} : kWrongJacobian;
+  if (first_residual_ == 0 || !audit_.is_due(equation_->t, residual)) return {};
+  return audit_.passes(equation_->point(), equation_->shift, update_, 0, tolerance) ? Setback{}
+                                                                                    : kWrongJacobian;
 }
 
 // The residual, or for a fixed-point solver z_cor less M⁻¹ times it. The solver's vectors are not ours, so
@@ -163,7 +178,7 @@ Setback UserNonlinearSolver::solve_linear(N_Vector b) {
   show_equation();
   N_VScale(1, b, work_.handle);
   const double residual = system_.residual_norm(work_);
-  solved_linear_ = true;
+  if (first_residual_ == 0) first_residual_ = residual;
   const Solved solved =
       linear_.solve(equation_->shift, 1, &work_, &update_, std::min(0.25 * tolerance_, 0.01 * residual));
   N_VScale(1, update_.handle, b);

@@ -21,6 +21,8 @@ class UserNonlinearSolver final : public NodeSolver {
 
  private:
   Setback solve_one(const NodeGoal& goal);
+  Setback restart(const NodeGoal& goal);
+  bool has_advanced();
   Setback pose();
   Setback run_solver(double tolerance);
   Setback verify(double tolerance);
@@ -51,11 +53,11 @@ class UserNonlinearSolver final : public NodeSolver {
   Relay relay_;
   NodeEquation* equation_ = nullptr;
   double tolerance_ = 0;
-
+  double first_residual_ = 0;  // Zero until the solver has asked for a linear solve.
   double last_size_ = 0;
   double left_ = 0;  // By the last linear solve.
   bool prepared_ = false;
-  bool solved_linear_ = false;
+
   bool refresh_ = false;  // The next set-up takes a new Jacobian, whatever the solver says.
 };
 

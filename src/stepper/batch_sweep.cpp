@@ -84,7 +84,8 @@ class BatchSweep final : public RadauSweep {
       if (size > most) largest = k;
       most = std::max(most, size);
     }
-    return audit_.passes(point, how_.shift, residuals_[largest], goal);
+    // The update is a mean over the nodes.
+    return audit_.passes(point, how_.shift, residuals_[largest], count_ * swept.update, goal);
   }
 
   Setback prepare_filter(double& shift) override {
