@@ -18,7 +18,10 @@ DECSTEP_EXPORT int DeCStepSetSchemeName(void* mem, const char* name);
 /** Chooses "lobatto" (the default) or "equispaced" nodes for the sDeC and bDeC families. */
 DECSTEP_EXPORT int DeCStepSetNodesName(void* mem, const char* name);
 
-/** Sets the order, 1 to 25, or with a sweep tolerance the most sweeps. Zero or less restores the default. */
+/**
+ * Sets the order, or with a sweep tolerance the most sweeps: up to 15 for "radau", 25 on Lobatto nodes and 14
+ * on equispaced nodes. Zero or less restores the default. Name a new scheme before its order.
+ */
 DECSTEP_EXPORT int DeCStepSetOrder(void* mem, int order);
 
 /**

@@ -50,8 +50,11 @@ int Integrator::evolve(double output_time, bool one_step, N_Vector y, double& t)
 void Integrator::hand_over(double time, N_Vector y, double& t) {
   const Trajectory& trajectory = run_->trajectory;
   trajectory.interpolate(time, 0, trajectory.next_state());
-  // Between two states that keep the constraints, the polynomial may not.
-  if (time != trajectory.clock().t) run_->constraints.project(trajectory.next_state());
+  // Between two states that keep the constraints, the polynomial may not. Constraints that were set since may
+  // be broken altogether, which the next step reports.
+  if (time != trajectory.clock().t && run_->constraints.hold(trajectory.state())) {
+    run_->constraints.project(trajectory.next_state());
+  }
   N_VScale(1, trajectory.next_state().handle, y);
   t = returned_time_ = time;
   if (time == trajectory.clock().t) unreported_step_ = false;

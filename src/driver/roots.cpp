@@ -117,7 +117,9 @@ std::optional<double> RootFinder::search(double from, double to, double step) {
   }
   const double direction = step < 0 ? -1 : 1;
   const double length = std::abs(step);
-  const double tolerance = 8 * kRoundoff * (std::abs(to) + length);
+  // The spacing of doubles stops shrinking among the subnormal ones.
+  const double tolerance =
+      8 * kRoundoff * std::max(std::abs(to) + length, std::numeric_limits<double>::min());
   const double shortest = std::max(kShortestStride * length, 4 * tolerance);
   if (stride_ == 0) stride_ = kFirstStride * length;
   while (direction * (to - low_.t) > 0) {

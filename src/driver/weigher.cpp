@@ -110,6 +110,13 @@ void Weigher::measure_mass(double t) {
   if (mass != nullptr && std::isnan(scale)) {
     throw Error(ARK_MASSMULT_FAIL, "at t = %.16g, the mass matrix is not finite", t);
   }
+  // The squares in the norm of a residual would underflow, and every equation would seem solved.
+  if (scale < 1e-140 && N_VMaxNorm(work[mass != nullptr ? 1 : 0].handle) > 0) {
+    throw Error(
+        ARK_ILL_INPUT,
+        "at t = %.16g, M y is negligible beside the residual tolerance; lower that with DeCStepResStolerance",
+        t);
+  }
   if (scale > 0 && std::isfinite(scale)) weights.mass_scale = scale;
 }
 

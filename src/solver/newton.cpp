@@ -116,7 +116,9 @@ Setback Newton::iterate(Task& task) {
     const Setback setback = move(task, 1);
 
     // Without M the error is at most the residual, wherever S damps.
-    if (!setback && system_.mass() == nullptr && task.residual_norm <= task.tolerance) return {};
+    if (!setback && system_.mass() == nullptr &&
+        task.residual_norm <= task.tolerance * system_.weights.mass_scale)
+      return {};
     double rate = setback ? kInfinity : task.residual_norm / last_residual;
     if (iteration > 0) rate = std::max(rate, size / last_size);
     const double assumed = linear || iteration > 0 ? rate : std::max(rate, kUnknownRate);

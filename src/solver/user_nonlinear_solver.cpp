@@ -15,6 +15,7 @@ constexpr Callee kSolve{"the nonlinear solver", ARK_NLS_OP_ERR, kNoConvergence};
 
 constexpr double kDivergentRate = 2;
 constexpr int kMostRestarts = 10;
+constexpr int kMostIterations = 10000;  // So that a stall ends, whatever limit the user has set.
 
 }  // namespace
 
@@ -196,7 +197,8 @@ int UserNonlinearSolver::test_convergence(N_Vector update, double tolerance, N_V
   if (size + left_ <= system_.weights.noise()) return 0;
   const double slowest = std::min(rate, kStalledRate);
   if (size * slowest / (1 - slowest) + left_ <= tolerance) return 0;
-  return std::isfinite(size) && rate <= kDivergentRate ? SUN_NLS_CONTINUE : SUN_NLS_CONV_RECVR;
+  const bool hopeful = std::isfinite(size) && rate <= kDivergentRate && iteration < kMostIterations;
+  return hopeful ? SUN_NLS_CONTINUE : SUN_NLS_CONV_RECVR;
 }
 
 int UserNonlinearSolver::on_evaluate(N_Vector correction, N_Vector result, void* mem) {

@@ -218,6 +218,14 @@ TEST_P(Roots, the_scale_of_the_function_and_of_time_does_not_matter) {
   }
 }
 
+TEST_P(Roots, the_search_ends_on_the_shortest_step_there_is) {
+  Integration run(decay(), scheme());
+  attach_root(run, [](double, double y) { return y - 0.5; });
+  DeCStepSetFixedStep(run, 5e-324);
+  DeCStepSetMaxNumSteps(run, 3);
+  EXPECT_EQ(run.evolve(1), ARK_TOO_MUCH_WORK) << run.error();
+}
+
 TEST_P(Roots, one_on_a_step_end_an_output_or_the_stop_time_is_reported_once) {
   Integration run(constant_slope(1), scheme());
   DeCStepSetFixedStep(run, 0.25);

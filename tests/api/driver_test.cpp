@@ -113,6 +113,14 @@ TEST_P(Driver, residual_tolerances_weigh_the_product_with_the_mass_matrix) {
   EXPECT_EQ(read(DeCStepGetResWeights, run)[0], 3e5);
 }
 
+TEST_P(Driver, a_loose_residual_tolerance_costs_no_accuracy_or_is_refused) {
+  Integration run(scalar([](double, double y) { return -y * y; }, 1), scheme());
+  DeCStepResStolerance(run, 1e300);
+  EXPECT_TRUE(fails(run, run.evolve(1), ARK_ILL_INPUT, "residual tolerance"));
+  DeCStepResStolerance(run, 1e6);
+  EXPECT_TRUE(reaches(run, 1, {0.5}, 1e-7));
+}
+
 TEST_P(Driver, impossible_tolerances_fail_and_say_how_far_to_loosen_them) {
   Integration run(decay(), scheme());
   DeCStepSStolerances(run, 1e-20, 1e-20);
@@ -378,6 +386,15 @@ TEST_P(Driver, constraints_that_the_solution_breaks_fail) {
       EXPECT_TRUE(reaches(run, 2, {-3}, 1e-7));
     }
   }
+}
+
+TEST_P(Driver, constraints_that_the_state_already_breaks_do_not_change_the_output) {
+  Integration run(decay(), scheme());
+  DeCStepSetFixedStep(run, 0.1);
+  ASSERT_EQ(run.evolve(0.01), ARK_SUCCESS);
+  DeCStepSetConstraints(run, run.vector({-1}));
+  EXPECT_TRUE(reaches(run, 0.02, {std::exp(-0.02)}, 1e-5));
+  EXPECT_TRUE(fails(run, run.evolve(1), ARK_CONSTR_FAIL, "constraints"));
 }
 
 TEST_P(Driver, a_right_hand_side_may_refuse_states_outside_its_domain) {

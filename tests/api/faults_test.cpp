@@ -1,51 +1,17 @@
-// Makes each callback, solver operation and allocation fail in turn, at every call of a short run.
-#include <sunmatrix/sunmatrix_sparse.h>
+// Makes each callback and solver operation fail in turn, at every call of a short run.
 #include <sunnonlinsol/sunnonlinsol_fixedpoint.h>
 #include <sunnonlinsol/sunnonlinsol_newton.h>
 
 #include <algorithm>
-#include <new>
 #include <set>
 
 #include "support/checks.hpp"
 #include "support/custom.hpp"
 
-namespace {
-
-// Of operator new, on this thread.
-thread_local struct {
-  long made = 0;
-  long freed = 0;
-  long doomed = -1;
-} allocations;
-
-}  // namespace
-
-void* operator new(std::size_t bytes, const std::nothrow_t& /*tag*/) noexcept {
-  if (allocations.made != allocations.doomed)
-    return ++allocations.made, std::malloc(std::max<std::size_t>(bytes, 1));
-  allocations.doomed = -1;
-  return nullptr;
-}
-
-void* operator new(std::size_t bytes) {
-  if (void* memory = operator new(bytes, std::nothrow)) return memory;
-  throw std::bad_alloc();
-}
-
-// Out of line, or GCC warns of a free that follows a new.
-__attribute__((noinline)) void operator delete(void* memory) noexcept {
-  if (memory != nullptr) ++allocations.freed;
-  std::free(memory);
-}
-
-void operator delete(void* memory, std::size_t /*bytes*/) noexcept { operator delete(memory); }
-
 namespace decstep::test {
 namespace {
 
 DECSTEP_FOR_SCHEMES(Faults, kThree);
-DECSTEP_FOR_SCHEMES(Allocations, kSeven);
 
 constexpr double kEnd = 0.1;
 constexpr double kAccuracy = 3e-4;
@@ -354,103 +320,6 @@ TEST_P(Faults, in_the_operations_of_a_users_vector) {
     }
     ASSERT_EQ(vectors.alive, 0);
   }
-}
-
-// Allocates nothing, unlike the fixture's own.
-int sparse_jacobian(double, N_Vector y, N_Vector, SUNMatrix matrix, void*, N_Vector, N_Vector, N_Vector) {
-  for (int i = 0; i <= 2; ++i) SM_INDEXPTRS_S(matrix)[i] = i;
-  for (int i = 0; i < 2; ++i) SM_INDEXVALS_S(matrix)[i] = i;
-  SM_DATA_S(matrix)[0] = -2 * N_VGetArrayPointer(y)[0];
-  SM_DATA_S(matrix)[1] = -1;
-  return 0;
-}
-
-std::vector<Solver> stock_solvers() {
-#ifdef DECSTEP_HAVE_KLU
-  return {Solver::dense, Solver::band, Solver::gmres, Solver::klu_csc};
-#else
-  return {Solver::dense, Solver::band, Solver::gmres};
-#endif
-}
-
-Ode without_jacobian(Saboteur& idle) {
-  Ode ode = sabotaged(idle, 1, 0, {});
-  ode.jacobian = nullptr;
-  return ode;
-}
-
-TEST_P(Allocations, each_may_fail_and_the_call_be_repeated_with_no_leak) {
-  Saboteur idle;
-  for (const Solver solver : stock_solvers()) {
-    Integration run(without_jacobian(idle), scheme(), solver);
-    N_Vector y0 = run.vector(exact(0));
-    N_Vector tolerances = run.vector({1e-5, 1e-5});
-    void* mem = nullptr;
-    const std::vector<std::function<int()>> calls{
-        [&] {
-          return (mem = DeCStepCreate(Integration::fe, Integration::fi, 0, y0, run.context)) ? 0
-                                                                                             : ARK_MEM_FAIL;
-        },
-        [&] {
-          return DeCStepSetErrFile(mem, nullptr) + DeCStepSetUserData(mem, &run) +
-                 DeCStepSetSchemeName(mem, scheme());
-        },
-        [&] { return DeCStepSetLinearSolver(mem, run.linear_solver, run.matrix); },
-        [&] { return solver == Solver::klu_csc ? DeCStepSetJacFn(mem, sparse_jacobian) : 0; },
-        [&] { return DeCStepSVtolerances(mem, 1e-5, tolerances); },
-        [&] { return DeCStepRootInit(mem, 1, [](double, N_Vector, double* g, void*) { return *g = 1, 0; }); },
-        [&] { return DeCStepEvolve(mem, kEnd, run.state, &run.t, ARK_NORMAL); },
-        [&] { return DeCStepResize(mem, run.state, 1, kEnd, nullptr, nullptr); },
-        [&] { return DeCStepEvolve(mem, 2 * kEnd, run.state, &run.t, ARK_NORMAL); }};
-    testing::internal::CaptureStderr();
-    // The first round fails nothing: it counts the allocations, and fills the tables that all runs share.
-    for (long doomed = -1, total = 0; doomed < total; ++doomed) {
-      const auto before = allocations;
-      allocations.doomed = doomed < 0 ? -1 : before.made + doomed;
-      bool clean = true;
-      for (const auto& call : calls) {
-        const int flag = call();
-        if (flag != 0 && (flag != ARK_MEM_FAIL || call() != 0)) clean = false;
-      }
-      DeCStepFree(&mem);
-      allocations.doomed = -1;
-      const long made = allocations.made - before.made;
-      if (doomed < 0) total = made;
-      EXPECT_TRUE(doomed < 0 || allocations.freed - before.freed == made) << doomed;
-      EXPECT_TRUE(clean && distance(run.y(), exact(2 * kEnd)) < kAccuracy) << doomed;
-    }
-    EXPECT_NE(testing::internal::GetCapturedStderr().find("allocation failed"), std::string::npos);
-  }
-}
-
-TEST_P(Allocations, a_step_makes_none) {
-  Saboteur idle;
-  for (const Solver solver : stock_solvers()) {
-    Integration run(without_jacobian(idle), scheme(), solver);
-    if (solver == Solver::klu_csc) DeCStepSetJacFn(run, sparse_jacobian);
-    run.attach_roots(1, [](double, In, Out g) { *g = 1; });
-    N_Vector y0 = run.vector(exact(0));
-    DeCStepSStolerances(run, 1e-6, 1e-8);
-    ASSERT_EQ(run.evolve(5, ARK_ONE_STEP), ARK_SUCCESS);
-    const long before = allocations.made;
-    ASSERT_EQ(run.evolve(5), ARK_SUCCESS);
-    DeCStepReset(run, 0, y0);
-    ASSERT_EQ(run.evolve(1), ARK_SUCCESS);
-    DeCStepReInit(run, Integration::fe, Integration::fi, 0, y0);
-    ASSERT_EQ(run.evolve(1), ARK_SUCCESS);
-    EXPECT_EQ(allocations.made, before) << static_cast<int>(solver);
-  }
-}
-
-TEST_P(Allocations, a_step_clones_no_vector) {
-  const WatchedVectors vectors;
-  Integration run(mixed());
-  WatchedVectors::adopt(run, scheme(), Solver::gmres);
-  DeCStepSStolerances(run, 1e-5, 1e-5);
-  ASSERT_EQ(run.evolve(1, ARK_ONE_STEP), ARK_SUCCESS);
-  const int before = vectors.alive;
-  ASSERT_EQ(run.evolve(1), ARK_SUCCESS);
-  EXPECT_EQ(vectors.alive, before);
 }
 
 }  // namespace

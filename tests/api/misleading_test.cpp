@@ -1,5 +1,8 @@
 // Jacobians and preconditioners that mislead the iteration. A run may fail on one, but not succeed wrongly.
+#include <sunnonlinsol/sunnonlinsol_fixedpoint.h>
 #include <sunnonlinsol/sunnonlinsol_newton.h>
+
+#include <climits>
 
 #include "support/checks.hpp"
 #include "support/custom.hpp"
@@ -195,7 +198,16 @@ TEST(Misleading, a_jacobian_from_before_the_stiffness_ended_is_not_kept) {
   }
 }
 
-TEST(AttachedNewton, goes_on_from_its_last_iterate_at_a_fixed_step) {
+TEST(AttachedSolver, that_stalls_fails_whatever_its_limit_on_iterations) {
+  // The fixed-point iteration of an implicit Euler step swings between two values.
+  Integration run(decay(), "sDeC", Solver::none);
+  DeCStepSetNonlinearSolver(run, run.own(SUNNonlinSol_FixedPoint(run.state, 0, run.context)));
+  DeCStepSetMaxNonlinIters(run, INT_MAX);
+  DeCStepSetOrder(run, 1);
+  EXPECT_TRUE(fails(run, run.evolve_fixed(1, 1), ARK_CONV_FAILURE, "did not converge"));
+}
+
+TEST(AttachedSolver, goes_on_from_its_last_iterate_at_a_fixed_step) {
   const auto fi = [](double, In y, Out f) { f[0] = -1e3 * y[0] * y[0] * y[0]; };
   const auto end = [&](bool attached) {
     Integration run({nullptr, fi, {1}}, "sDeC");

@@ -149,6 +149,8 @@ class Monkey {
       return testing::AssertionFailure() << flag << " came with no message";
     if (!evolves || flag < 0) return testing::AssertionSuccess();
     ++successes;
+    // Far out, the time that we see is too coarse to tell the answer.
+    if (std::abs(run_.t) > 1e12) accurate_ = false;
     const double exact = std::exp(origin_ - run_.t);
     if (std::isfinite(run_.y(0)) &&
         (!accurate_ || std::abs(run_.y(0) - exact) <= 0.02 * std::max(exact, 1.0))) {
