@@ -3,8 +3,8 @@
 
 namespace decstep::benchmarks {
 
-// Adds SUNDIALS' version, the compiler and the processor to the report, and a warning if either SUNDIALS or
-// this program is unoptimised.
+// Adds SUNDIALS' version, the compiler and the processor to the report, and a warning if either
+// SUNDIALS or this program is unoptimised.
 void describe_environment();
 
 }  // namespace decstep::benchmarks

@@ -26,8 +26,9 @@ Result solve(const Workload& workload, Problem& problem, double rtol, const std:
   settings.stop_at_outputs = !times.empty();
   Workspace workspace(problem);
   Result result = workload.job(workspace, reference_contender(problem), settings);
-  if (!result.finished())
+  if (!result.finished()) {
     throw std::runtime_error("no reference for " + workload.name + ": " + result.message);
+  }
   return result;
 }
 
@@ -69,8 +70,9 @@ bool load(const std::string& path, const State& key, Reference& reference) {
 
 void store(const std::string& path, const State& key, const Reference& reference) {
   std::ofstream file(path, std::ios::binary);
-  for (const State& values : {key, reference.times, State{reference.accuracy}, reference.end})
+  for (const State& values : {key, reference.times, State{reference.accuracy}, reference.end}) {
     write(file, values);
+  }
   for (const State& output : reference.outputs) write(file, output);
   if (!file.flush()) throw std::runtime_error("cannot write " + path + "; does its directory exist?");
 }

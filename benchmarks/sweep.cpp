@@ -44,8 +44,9 @@ double Arena::time_limit() const {
 std::vector<double> Arena::tolerances() const {
   if (workload_.kind == Kind::kScaling) return {kScalingTolerance};
   std::vector<double> all;
-  for (int half_decades = 4; half_decades <= 24; ++half_decades)
+  for (int half_decades = 4; half_decades <= 24; ++half_decades) {
     all.push_back(std::pow(10, -0.5 * half_decades));
+  }
   return all;
 }
 

@@ -1,5 +1,5 @@
-// Allen-Cahn with KLU: the time of a whole run with difference quotients over that with the analytic
-// Jacobian.
+// Allen-Cahn with KLU: the time of a whole run with difference quotients over
+// that with the analytic Jacobian.
 #include <decstep/decstep.h>
 
 #include <algorithm>

@@ -1,5 +1,5 @@
-// How many runs of the published problems finish, and how wrong they are, for DeCStep and SUNDIALS'
-// integrators.
+// How many runs of the published problems finish, and how wrong they are, for
+// DeCStep and SUNDIALS' integrators.
 #include <cstdio>
 #include <cstdlib>
 #include <exception>
@@ -40,8 +40,9 @@ struct Options {
   [[nodiscard]] std::vector<double> tolerances(const Case& problem) const {
     if (rtol > 0) return {rtol};
     std::vector<double> all;
-    for (int k = 0; k <= 9 * per_decade; k += problem.costly ? 3 : 1)
+    for (int k = 0; k <= 9 * per_decade; k += problem.costly ? 3 : 1) {
       all.push_back(std::pow(10, -3 - static_cast<double>(k) / per_decade));
+    }
     return all;
   }
 };
@@ -77,8 +78,9 @@ Options parse(const std::vector<std::string>& arguments) {
       key == "--skip" ? options.skipped.push_back(value) : options.only.push_back(argument);
     }
   }
-  if (options.per_decade < 1 || !(options.rtol >= 0 && options.atol_scale >= 0))
+  if (options.per_decade < 1 || !(options.rtol >= 0 && options.atol_scale >= 0)) {
     throw std::invalid_argument("the numbers must be positive");
+  }
   return options;
 }
 
@@ -135,8 +137,9 @@ bool contest(const Case& problem, const std::vector<Code>& codes, double rtol, b
 
 // Prints a Markdown table, and returns the number of runs lost.
 int survey(const std::vector<Case>& cases, std::vector<Code> codes, const Options& options) {
-  if (std::none_of(cases.begin(), cases.end(), [&](const Case& one) { return options.wants(one.name); }))
+  if (std::none_of(cases.begin(), cases.end(), [&](const Case& one) { return options.wants(one.name); })) {
     return 0;
+  }
   if (options.ours) codes.resize(1);
   std::printf("| Problem      |");
   for (const Code code : codes) std::printf(" %-7s |  median |   worst |", name_of(code));

@@ -83,16 +83,18 @@ int jacobian(double t, N_Vector y, N_Vector /*f*/, SUNMatrix matrix, void* data,
 
 int mass(double /*t*/, SUNMatrix matrix, void* data, N_Vector /*work1*/, N_Vector /*work2*/,
          N_Vector /*work3*/) {
-  for (const auto& [row, column, value] : bench_of(data).mass)
+  for (const auto& [row, column, value] : bench_of(data).mass) {
     problems::DenseView{matrix}(row, column) = value;
+  }
   return 0;
 }
 
 // f - M y'
 int residual(double t, N_Vector y, N_Vector slope, N_Vector r, void* data) {
   const int flag = rhs(t, y, r, data);
-  for (const auto& [row, column, value] : bench_of(data).mass)
+  for (const auto& [row, column, value] : bench_of(data).mass) {
     NV_DATA_S(r)[row] -= value * NV_DATA_S(slope)[column];
+  }
   return flag;
 }
 

@@ -99,8 +99,9 @@ void openmp_vector(benchmark::State& state, bool implicit) {
     N_Vector y = N_VNew_OpenMP(kUnknowns, threads, context);
     const double wave = 40 * problems::kPi / kSide;
     for (long row = 0; row < kSide; ++row) {
-      for (long i = 0; i < kSide; ++i)
+      for (long i = 0; i < kSide; ++i) {
         NV_Ith_OMP(y, row * kSide + i) = 0.5 * std::sin(wave * i) * std::cos(wave * row);
+      }
     }
     SUNLinearSolver solver = implicit ? SUNLinSol_SPGMR(y, SUN_PREC_NONE, 10, context) : nullptr;
     void* mem =

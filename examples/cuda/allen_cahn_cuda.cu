@@ -1,8 +1,7 @@
 // Usage: allen_cahn_cuda [gmres|klu]
 // Allen–Cahn on a periodic grid, u′ = −(0.2, 0.1) · ∇u + [0.01 Δu + 10 (u − u³)], with the bracket implicit
 // and both parts evaluated by kernels. GMRES runs on the device; KLU runs on the host, with staged solves.
-// The result is checked against the same run on the host. Without a GPU it exits with 77, which means
-// skipped.
+// The result is checked against the same run on the host. Without a GPU it exits with 77, for skipped.
 #include <cuda_runtime.h>
 #include <decstep/decstep.h>
 #include <nvector/nvector_cuda.h>

@@ -4,6 +4,7 @@
 #include <sunlinsol/sunlinsol_spgmr.h>
 
 #include <algorithm>
+#include <complex>
 
 #include "paper/phase_fields.hpp"
 
@@ -125,8 +126,8 @@ class CahnHilliard final : public Problem {
 std::vector<Frame> run_scheme(const Grid& grid, const Method& method, FieldStudy& study) {
   CahnHilliard problem(grid);
   Workspace workspace(problem);
-  // On the right, the preconditioner leaves GMRES the true residual. Restarts gain little where the matrix is
-  // indefinite.
+  // On the right, the preconditioner leaves GMRES the true residual.
+  // Restarts gain little where the matrix is indefinite.
   const std::unique_ptr<std::remove_pointer_t<SUNLinearSolver>, int (*)(SUNLinearSolver)> gmres(
       SUNLinSol_SPGMR(workspace.vector(), SUN_PREC_RIGHT, kKrylovVectors, workspace.context()),
       SUNLinSolFree);

@@ -3,7 +3,8 @@
 
 #include "paper/experiments.hpp"
 #include "paper/fixed_step.hpp"
-#include "paper/problems.hpp"
+#include "problems/advection_diffusion.hpp"
+#include "problems/vibrating.hpp"
 
 namespace decstep::paper {
 namespace {

@@ -24,8 +24,9 @@ FixedStepRun::FixedStepRun(Workspace& workspace, const Method& method, double st
   // At a fixed step the tolerances govern only the solves.
   check(DeCStepSStolerances(mem(), newton_tolerance, newton_tolerance), "setting the tolerances");
   check(DeCStepSetLinearSolver(mem(), workspace.solver(), workspace.matrix()), "attaching the solver");
-  if (callbacks.jacobian != nullptr)
+  if (callbacks.jacobian != nullptr) {
     check(DeCStepSetJacFn(mem(), callbacks.jacobian), "setting the Jacobian");
+  }
   if (traits.linear) check(DeCStepSetLinear(mem(), /*timedepend=*/0), "declaring the problem linear");
 }
 

@@ -5,7 +5,7 @@
 
 #include "paper/experiments.hpp"
 #include "paper/fixed_step.hpp"
-#include "paper/problems.hpp"
+#include "problems/allen_cahn.hpp"
 
 namespace decstep::paper {
 

@@ -88,8 +88,9 @@ double imaginary_reach(const StabilityFunction& factor) {
 // The largest |R| of the implicit part on the imaginary axis, and so in the left half-plane.
 double implicit_peak(const StabilityFunction& factor) {
   double peak = 0;
-  for (int k = -1000; k <= 6000; ++k)
+  for (int k = -1000; k <= 6000; ++k) {
     peak = std::max(peak, std::abs(factor(0, std::pow(10, k * 1e-3), false)));
+  }
   return peak;
 }
 

@@ -13,8 +13,9 @@ constexpr int kSamples = 1200;  // A multiple of each number of steps.
 void write_reference(Problem& problem, Csv& csv) {
   Settings settings(1e-12);
   settings.stop_at_outputs = true;
-  for (int k = 1; k < kSamples; ++k)
+  for (int k = 1; k < kSamples; ++k) {
     settings.output_times.push_back(problem.traits().end_time * k / kSamples);
+  }
   const Result result = integrate(problem, reference_contender(problem), settings);
   if (!result.finished()) throw std::runtime_error("no reference: " + result.message);
   csv.row("reference", "", kSamples, 0, problem.traits().initial[0], 0);

@@ -79,8 +79,9 @@ class Cvode final : public Integrator {
   void attach_solver(const Callbacks& callbacks) {
     check(CVodeSetLinearSolver(memory(), workspace_->solver(), workspace_->matrix()),
           "attaching the linear solver");
-    if (callbacks.jacobian != nullptr)
+    if (callbacks.jacobian != nullptr) {
       check(CVodeSetJacFn(memory(), callbacks.jacobian), "setting the Jacobian");
+    }
     if (callbacks.precondition != nullptr) {
       check(CVodeSetPreconditioner(memory(), callbacks.set_up_preconditioner, callbacks.precondition),
             "setting the preconditioner");

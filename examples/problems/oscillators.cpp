@@ -4,37 +4,10 @@
 
 #include "problems/catalogue.hpp"
 #include "problems/matrices.hpp"
+#include "problems/vibrating.hpp"
 
 namespace decstep::problems {
 namespace {
-
-// x'' + 0.01 x' + 100 x = cos(2 pi t + pi / 4), with the spring implicit.
-class Vibrating final : public Problem {
- public:
-  Vibrating() : Problem({0.5, 0.25}, 10, Split::kImex, Solver::kDense) {
-    edit_traits().linear = true;
-    edit_traits().mildly_stiff = true;
-  }
-
-  void explicit_rhs(double t, const double* y, double* f) const override {
-    f[0] = 0;
-    f[1] = -0.01 * y[1] + std::cos(2 * kPi * t + kPi / 4);
-  }
-
-  void implicit_rhs(double /*t*/, const double* y, double* f) const override {
-    f[0] = y[1];
-    f[1] = -kStiffness * y[0];
-  }
-
-  void jacobian(const double* /*y*/, SUNMatrix matrix) const override {
-    const DenseView j(matrix);
-    j(0, 1) = 1;
-    j(1, 0) = -kStiffness;
-  }
-
- private:
-  static constexpr double kStiffness = 100;
-};
 
 // x'' = mu ((1 - x^2) x' - x), from x = 2.
 class VanDerPol final : public Problem {
@@ -128,7 +101,7 @@ class Pleiades final : public Problem {
 
 }  // namespace
 
-std::unique_ptr<Problem> make_vibrating() { return std::make_unique<Vibrating>(); }
+std::unique_ptr<Problem> make_vibrating() { return std::make_unique<Vibrating>(100); }
 
 std::unique_ptr<Problem> make_van_der_pol() {
   return std::make_unique<VanDerPol>(5, -2. / 3 + 10. / 810 / 25 - 292. / 2187 / 625, 20);

@@ -11,10 +11,48 @@ namespace decstep::problems {
 template <std::size_t W>
 using Stencil = std::array<double, W>;
 
-inline constexpr Stencil<3> kSecondDerivative2{1, -2, 1};
-inline constexpr Stencil<7> kSecondDerivative6{1. / 90, -.15, 1.5, -49. / 18, 1.5, -.15, 1. / 90};
+// The stencils of section 5.4 of Micalizzi and Torlo for one order, at unit spacing.
+template <int Order>
+struct Stencils {
+  static constexpr int kUpwindRadius = (Order + 2) / 2;
+  static constexpr int kCentralRadius = (Order + 1) / 2;
+  static constexpr std::size_t kUpwindWidth = 2 * kUpwindRadius + 1;
+  static constexpr std::size_t kCentralWidth = 2 * kCentralRadius + 1;
+
+  // Iserles' weights on the points -r to s: (-1)^(k+1) r! s! / (k (r + k)! (s - k)!), and their sum is zero.
+  static constexpr Stencil<kUpwindWidth> first_derivative() {
+    const int r = kUpwindRadius;
+    Stencil<kUpwindWidth> stencil{};
+    for (int k = -r; k <= Order - r; ++k) {
+      if (k == 0) continue;
+      stencil[r + k] = weight(r, Order - r, k);
+      stencil[r] -= stencil[r + k];
+    }
+    return stencil;
+  }
+
+  // The central weights of the first derivative, times 2 / k.
+  static constexpr Stencil<kCentralWidth> second_derivative() {
+    const int r = kCentralRadius;
+    Stencil<kCentralWidth> stencil{};
+    for (int k = 1; k <= r; ++k) {
+      stencil[r + k] = stencil[r - k] = 2 * weight(r, r, k) / k;
+      stencil[r] -= 2 * stencil[r + k];
+    }
+    return stencil;
+  }
+
+ private:
+  static constexpr double factorial(int n) { return n > 1 ? n * factorial(n - 1) : 1; }
+  static constexpr double weight(int r, int s, int k) {
+    return (k % 2 == 0 ? -1 : 1) * factorial(r) * factorial(s) / (k * factorial(r + k) * factorial(s - k));
+  }
+};
+
+inline constexpr Stencil<3> kSecondDerivative2 = Stencils<2>::second_derivative();
+inline constexpr Stencil<7> kSecondDerivative6 = Stencils<6>::second_derivative();
+inline constexpr Stencil<7> kUpwindDerivative5 = Stencils<5>::first_derivative();
 inline constexpr Stencil<7> kCentralDerivative6{-1. / 60, .15, -.75, 0, .75, -.15, 1. / 60};
-inline constexpr Stencil<7> kUpwindDerivative5{-1. / 30, .25, -1, 1. / 3, .5, -.05, 0};
 
 template <std::size_t W>
 constexpr Stencil<W> scaled(Stencil<W> stencil, double factor) {

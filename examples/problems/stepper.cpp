@@ -100,10 +100,12 @@ class Stepper final : public Integrator {
     if (contender.sweep_tolerance != 0) {
       check(DeCStepSetSweepTolerance(memory(), contender.sweep_tolerance), "setting the sweep tolerance");
     }
-    if (contender.max_nodes != 0)
+    if (contender.max_nodes != 0) {
       check(DeCStepSetMaxNodes(memory(), contender.max_nodes), "capping the nodes");
-    if (contender.threads != 0)
+    }
+    if (contender.threads != 0) {
       check(DeCStepSetNumThreads(memory(), contender.threads), "setting the threads");
+    }
   }
 
   void attach_solver() {

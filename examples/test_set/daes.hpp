@@ -1,5 +1,5 @@
-// Index-1 problems of the Test Set for IVP Solvers (University of Bari), with the reference values published
-// there.
+// Index-1 problems of the Test Set for IVP Solvers (University of Bari), with the
+// reference values published there.
 #pragma once
 
 #include "test_set/odes.hpp"
@@ -66,8 +66,9 @@ struct Amplifier {
   static constexpr std::array<double, 3> kShares{kGain - 1, 1, -kGain};
 
   static int rhs(double t, const double* u, double* f) {
-    for (std::size_t i = 0; i < kConductance.size(); ++i)
+    for (std::size_t i = 0; i < kConductance.size(); ++i) {
       f[i] = kToSupply[i] * kSupply - kConductance[i] * u[i];
+    }
     f[0] += kConductance[0] * 0.1 * std::sin(200 * problems::kPi * t);
     for (const std::size_t base : kBases) {
       const double exponent = (u[base] - u[base + 1]) / kThermalVoltage;

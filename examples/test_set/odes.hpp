@@ -84,8 +84,8 @@ inline Case pleiades() {
         -0.347404635380849, 2.344915448180937,   -1.947020434263292}});
 }
 
-// Pyrolysis. Only by keeping y2 - y3 - y4 = 0 far below the size of its terms does a solver get the late
-// values.
+// Pyrolysis.
+// Only by keeping y2 - y3 - y4 = 0 far below the size of its terms does a solver get the late values.
 inline Case e5() {
   static constexpr double kA = 7.89e-10;
   static constexpr double kB = 1.1e7;
@@ -205,8 +205,9 @@ class RingModulator {
   }
 
   static void conduct(const Diode& diode, double current, double* f) {
-    for (std::size_t k = 0; k < diode.size(); ++k)
+    for (std::size_t k = 0; k < diode.size(); ++k) {
       f[2 + k] -= diode[k] * current * (k < 4 ? 1 / kCs : 1 / kCp);
+    }
   }
 
   static void network(const double* y, double signal, double* f) {

@@ -104,8 +104,9 @@ int DeCStepCompatEvolve(void* mem, sunrealtype tout, N_Vector yout, sunrealtype*
 // The order that suits a Runge–Kutta table is usually far below the one that suits "radau".
 int DeCStepCompatSetOrder(void* mem, int order) {
   return guard(mem, "ARKStepSetOrder", [&](Integrator& it) {
-    if (order > kMaxOrder)
+    if (order > kMaxOrder) {
       throw Error(ARK_ILL_INPUT, "order %d is too high; the limit is %d", order, kMaxOrder);
+    }
     set_table_order(it, order);
     const MethodOptions& method = it.settings.method;
     if (order <= 0 || order == method.order) return;

@@ -44,15 +44,17 @@ void require_finite(double value, const char* name) {
 
 LinearOptions& linear_options(Integrator& integrator) {
   LinearOptions& options = integrator.settings.solver.linear;
-  if (options.solver == nullptr)
+  if (options.solver == nullptr) {
     throw Error(ARKLS_LMEM_NULL, "there is no linear solver; call DeCStepSetLinearSolver first");
+  }
   return options;
 }
 
 MassOptions& mass_options(Integrator& integrator) {
   MassOptions& options = integrator.settings.solver.mass;
-  if (!options.present)
+  if (!options.present) {
     throw Error(ARKLS_MASSMEM_NULL, "there is no mass matrix; call DeCStepSetMassLinearSolver first");
+  }
   return options;
 }
 

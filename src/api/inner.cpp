@@ -10,8 +10,8 @@ void PolynomialForcing::operator()(double t, N_Vector f) const {
   for (int k = 0; k < count; ++k, power *= tau) N_VLinearSum(power, terms[k], 1, f, f);
 }
 
-// An empty polynomial stays attached, since gaining or losing an explicit part rebuilds the stepper and loses
-// its factorisations.
+// An empty polynomial stays attached, since gaining or losing an explicit part rebuilds the
+// stepper and loses its factorisations.
 void set_forcing(Integrator& integrator, const PolynomialForcing& forcing) {
   integrator.require_idle();
   Run& run = integrator.run();

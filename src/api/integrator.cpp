@@ -37,8 +37,9 @@ int DeCStepResize(void* mem, N_Vector ynew, sunrealtype hscale, sunrealtype t0, 
 
 int DeCStepSetUserData(void* mem, void* user_data) {
   return guard(mem, __func__, [&](Integrator& it) {
-    if (std::exchange(it.settings.solver.problem.user_data, user_data) != user_data)
+    if (std::exchange(it.settings.solver.problem.user_data, user_data) != user_data) {
       it.run().note(Change::rhs);
+    }
   });
 }
 
@@ -121,8 +122,9 @@ int DeCStepSetNoInactiveRootWarn(void* mem) {
 
 int DeCStepGetRootInfo(void* mem, int* rootsfound) {
   return guard(mem, __func__, [&](Integrator& it) {
-    if (const RootFinder* roots = it.roots())
+    if (const RootFinder* roots = it.roots()) {
       std::copy(roots->found.begin(), roots->found.end(), &output(rootsfound));
+    }
   });
 }
 

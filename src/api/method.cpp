@@ -94,8 +94,9 @@ int DeCStepSetNumThreads(void* mem, int num_threads) {
     if (num_threads < 1 || num_threads > kMaxThreads) {
       throw Error(ARK_ILL_INPUT, "the number of threads is %d; give 1 to %d", num_threads, kMaxThreads);
     }
-    if (num_threads > 1 && !kHasThreads)
+    if (num_threads > 1 && !kHasThreads) {
       it.reporter.warn("this build has no OpenMP, so one thread does all the work");
+    }
     it.settings.solver.problem.threads = kHasThreads ? num_threads : 1;
   });
 }

@@ -11,10 +11,12 @@ void require_usable(const Integrator& it, SUNLinearSolver solver, SUNMatrix matr
   require(solver->ops->gettype != nullptr && solver->ops->solve != nullptr,
           "the linear solver lacks gettype or solve");
   const SUNLinearSolver_Type type = SUNLinSolGetType(solver);
-  if (type == SUNLINEARSOLVER_MATRIX_EMBEDDED)
+  if (type == SUNLINEARSOLVER_MATRIX_EMBEDDED) {
     require(matrix == nullptr, "a matrix-embedded solver takes a NULL matrix");
-  if (type == SUNLINEARSOLVER_ITERATIVE)
+  }
+  if (type == SUNLINEARSOLVER_ITERATIVE) {
     require(solver->ops->setatimes != nullptr, "an iterative solver needs setatimes");
+  }
   if (type == SUNLINEARSOLVER_DIRECT || type == SUNLINEARSOLVER_MATRIX_ITERATIVE) {
     require(matrix != nullptr, "this linear solver needs a matrix, and it is NULL");
   }
@@ -54,8 +56,9 @@ void require_preconditioning(const AttachedOptions& options) {
 int set_linearity(void* mem, const char* function, Linearity linearity) {
   return guard(mem, function, [&](Integrator& it) {
     it.require_idle();
-    if (std::exchange(it.settings.solver.problem.linearity, linearity) != linearity)
+    if (std::exchange(it.settings.solver.problem.linearity, linearity) != linearity) {
       it.run().note(Change::solver);
+    }
   });
 }
 

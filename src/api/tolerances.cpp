@@ -6,8 +6,9 @@ using namespace decstep;
 namespace {
 
 void require_tolerance(double value, const char* name) {
-  if (!(value >= 0) || std::isinf(value))
+  if (!(value >= 0) || std::isinf(value)) {
     throw Error(ARK_ILL_INPUT, "%s is %g; give a finite number, 0 or more", name, value);
+  }
 }
 
 Tolerance vector_tolerance(Integrator& it, bool residual, N_Vector absolutes) {
@@ -121,8 +122,9 @@ int DeCStepGetAccumulatedError(void* mem, sunrealtype* accum_error) {
       return ARK_WARNING;
     }
     double error = tolerances.accumulation == Accumulation::largest ? errors.largest : errors.sum;
-    if (tolerances.accumulation == Accumulation::mean)
+    if (tolerances.accumulation == Accumulation::mean) {
       error = errors.duration > 0 ? errors.integral / errors.duration : 0;
+    }
     output(accum_error) = error * tolerances.relative;
     return ARK_SUCCESS;
   });

@@ -67,8 +67,8 @@ class Relay {
     }
   }
 
-  // Calls the solver, and returns its flag as it is. What went wrong in answer() is rethrown or put in
-  // `inner`.
+  // Calls the solver, and returns its flag as it is.
+  // What went wrong in answer() is rethrown or put in `inner`.
   template <class Call>
   int enter(const Callee& callee, double t, Setback& inner, const Call& function) {
     setback_ = {};

@@ -1,31 +1,26 @@
 #include "backend/host_kernels.hpp"
 
 #include <array>
-#include <cstdint>
 
-#include "backend/simd.hpp"
+#include "backend/packs.hpp"
 
 namespace decstep {
 namespace {
 
-typedef std::int64_t Bits __attribute__((vector_size(sizeof(Pack)), aligned(sizeof(double)), may_alias));
-
 // Clears the lanes of the pack at `index` that lie past `end`. Padding that once held a NaN would keep it.
-DECSTEP_INLINE void mask(Pack& pack, std::size_t index, std::size_t end) {
-  static constexpr std::array<std::int64_t, 2 * kLanes> kWindow{-1, -1, -1, -1, 0, 0, 0, 0};
-  const Bits keep = *reinterpret_cast<const Bits*>(&kWindow[kLanes - (end - index)]);
-  pack = reinterpret_cast<Pack>(reinterpret_cast<Bits>(pack) & keep);
+DECSTEP_INLINE void mask(Lanes& x, std::size_t index, std::size_t end) {
+  keep_lanes(x, ~kLanesFrom[end - index]);
 }
 
-DECSTEP_INLINE double total(const Pack& pack) { return (pack[0] + pack[1]) + (pack[2] + pack[3]); }
+DECSTEP_INLINE double total(const Lanes& x) { return (x[0] + x[1]) + (x[2] + x[3]); }
 
 // Rows [first, first + Rows) at Width packs from `index`, with every sum held in a register.
 template <int Rows, int Width, bool Last>
 DECSTEP_INLINE void combine_tile(const Combination& c, int first, std::size_t index, std::size_t end) {
-  Pack sums[Rows][Width];  // NOLINT(*-avoid-c-arrays): std::array would drop Pack's attributes.
+  std::array<Packs<Width>, Rows> sums;
   for (int i = 0; i < Rows; ++i) {
     for (int w = 0; w < Width; ++w) {
-      sums[i][w] = c.base != nullptr ? pack_at(c.base[first + i].data + index + w * kLanes) : Pack{};
+      sums[i][w] = c.base != nullptr ? pack_at(c.base[first + i].data + index + w * kLanes) : Lanes{};
     }
   }
   const std::ptrdiff_t stride = c.stride;
@@ -51,8 +46,9 @@ DECSTEP_INLINE void combine_rows(const Combination& c, int first, Range range) {
   for (; index + kWidth * kLanes <= range.end; index += kWidth * kLanes) {
     combine_tile<Rows, kWidth, false>(c, first, index, range.end);
   }
-  for (; index + kLanes <= range.end; index += kLanes)
+  for (; index + kLanes <= range.end; index += kLanes) {
     combine_tile<Rows, 1, false>(c, first, index, range.end);
+  }
   if (index < range.end) combine_tile<Rows, 1, true>(c, first, index, range.end);
 }
 
@@ -63,10 +59,11 @@ DECSTEP_INLINE void add(int count, const Vector* a, int a_step, double factor, c
     const double* right = b[k].data;
     double* sum = out[k].data;
     std::size_t i = range.begin;
-    for (; i + kLanes <= range.end; i += kLanes)
+    for (; i + kLanes <= range.end; i += kLanes) {
       pack_at(sum + i) = pack_at(left + i) + factor * pack_at(right + i);
+    }
     if (i < range.end) {
-      Pack last = pack_at(left + i) + factor * pack_at(right + i);
+      Lanes last = pack_at(left + i) + factor * pack_at(right + i);
       mask(last, i, range.end);
       pack_at(sum + i) = last;
     }
@@ -75,19 +72,19 @@ DECSTEP_INLINE void add(int count, const Vector* a, int a_step, double factor, c
 
 DECSTEP_INLINE double squares(const NormRequest& request, Range range) {
   const double* weights = request.weights.data;
-  Pack even{};
-  Pack odd{};
+  Lanes even{};
+  Lanes odd{};
   for (int k = 0; k < request.count; ++k) {
     const double* x = request.vectors[k].data;
     std::size_t i = range.begin;
     for (; i + 2 * kLanes <= range.end; i += 2 * kLanes) {
-      const Pack first = pack_at(x + i) * pack_at(weights + i);
-      const Pack second = pack_at(x + i + kLanes) * pack_at(weights + i + kLanes);
+      const Lanes first = pack_at(x + i) * pack_at(weights + i);
+      const Lanes second = pack_at(x + i + kLanes) * pack_at(weights + i + kLanes);
       even += first * first;
       odd += second * second;
     }
     for (; i < range.end; i += kLanes) {
-      Pack term = pack_at(x + i) * pack_at(weights + i);
+      Lanes term = pack_at(x + i) * pack_at(weights + i);
       if (i + kLanes > range.end) mask(term, i, range.end);
       even += term * term;
     }
@@ -97,65 +94,42 @@ DECSTEP_INLINE double squares(const NormRequest& request, Range range) {
 
 DECSTEP_INLINE double weigh(const double* y, double relative, double absolute, const double* absolutes,
                             double* weights, Range range) {
-  Pack sum{};
+  Lanes sum{};
   for (std::size_t i = range.begin; i < range.end; i += kLanes) {
-    const Pack value = pack_at(y + i);
-    Pack tolerance = relative * reinterpret_cast<Pack>(reinterpret_cast<Bits>(value) & INT64_MAX) + absolute;
+    Lanes value = pack_at(y + i);
+    drop_signs(value);
+    Lanes tolerance = relative * value + absolute;
     if (absolutes != nullptr) tolerance += pack_at(absolutes + i);
     // The padding gets 0 / 1, so that a program which traps floating-point exceptions sees none.
-    Pack one = Pack{} + 1;
+    Lanes one = Lanes{} + 1;
     if (i + kLanes > range.end) {
       mask(one, i, range.end);
       tolerance += 1 - one;
     }
-    const Pack weight = one / tolerance;
+    const Lanes weight = one / tolerance;
     pack_at(weights + i) = weight;
     sum += (value * weight) * (value * weight);
   }
   return total(sum);
 }
 
-// Each kernel is compiled once for every processor, and once for those with AVX2.
-struct Portable {
-  template <auto Kernel, class... Arguments>
-  static auto run(Arguments... arguments) {
-    return Kernel(arguments...);
-  }
-};
-
-struct Wide {
-  template <auto Kernel, class... Arguments>
-  DECSTEP_WIDE static auto run(Arguments... arguments) {
-    return Kernel(arguments...);
-  }
-};
-
 constexpr int kMaxRows = 8;
 
-using RowKernel = void (*)(const Combination&, int, Range);
-
-template <class Target, int Rows>
-constexpr RowKernel kRows = Target::template run<combine_rows<Rows>, const Combination&, int, Range>;
-
-template <class Target>
 void combine(const Combination& combination, Range range) {
-  static constexpr std::array<RowKernel, kMaxRows> kByRows{
-      kRows<Target, 1>, kRows<Target, 2>, kRows<Target, 3>, kRows<Target, 4>,
-      kRows<Target, 5>, kRows<Target, 6>, kRows<Target, 7>, kRows<Target, 8>};
+  static const std::array kByRows{fastest<combine_rows<1>>(), fastest<combine_rows<2>>(),
+                                  fastest<combine_rows<3>>(), fastest<combine_rows<4>>(),
+                                  fastest<combine_rows<5>>(), fastest<combine_rows<6>>(),
+                                  fastest<combine_rows<7>>(), fastest<combine_rows<kMaxRows>>()};
   int first = 0;
   for (; combination.rows - first > kMaxRows; first += kMaxRows) kByRows.back()(combination, first, range);
   if (first < combination.rows) kByRows[combination.rows - first - 1](combination, first, range);
 }
 
-template <class Target>
-constexpr HostKernels kKernels{
-    combine<Target>,
-    Target::template run<add, int, const Vector*, int, double, const Vector*, const Vector*, Range>,
-    Target::template run<squares, const NormRequest&, Range>,
-    Target::template run<weigh, const double*, double, double, const double*, double*, Range>};
-
 }  // namespace
 
-const HostKernels& host_kernels() { return has_wide_simd() ? kKernels<Wide> : kKernels<Portable>; }
+const HostKernels& host_kernels() {
+  static const HostKernels kKernels{combine, fastest<add>(), fastest<squares>(), fastest<weigh>()};
+  return kKernels;
+}
 
 }  // namespace decstep

@@ -24,8 +24,8 @@ struct HostKernels {
   // Σₖ Σᵢ (vectors[k]ᵢ · weightsᵢ)²
   double (*squares)(const NormRequest& request, Range range);
 
-  // weightsᵢ = 1 / (relative · |yᵢ| + absolute + absolutesᵢ), where `absolutes` may be null. Returns Σ (yᵢ
-  // weightsᵢ)².
+  // weightsᵢ = 1 / (relative · |yᵢ| + absolute + absolutesᵢ), where `absolutes` may be null.
+  // Returns Σ (yᵢ weightsᵢ)².
   double (*weigh)(const double* y, double relative, double absolute, const double* absolutes, double* weights,
                   Range range);
 };

@@ -1,7 +1,6 @@
 // Four doubles at a time, in a portable build that still uses AVX2 and FMA where the processor has them.
 //
-// Write a kernel once as a DECSTEP_INLINE function, wrap it twice (plain and DECSTEP_WIDE), and choose
-// between the wrappers with has_wide_simd() when the owner is built.
+// Write a kernel once as a DECSTEP_INLINE function, and call the copy that fastest<kernel>() returns.
 #pragma once
 
 #include <cstddef>
@@ -34,6 +33,20 @@ inline bool has_wide_simd() {
 #else
   return false;
 #endif
+}
+
+template <auto kKernel>
+struct Dispatch;
+
+template <class Result, class... Arguments, Result (*kKernel)(Arguments...)>
+struct Dispatch<kKernel> {
+  static Result plain(Arguments... arguments) { return kKernel(arguments...); }
+  DECSTEP_WIDE static Result wide(Arguments... arguments) { return kKernel(arguments...); }
+};
+
+template <auto kKernel>
+decltype(kKernel) fastest() {
+  return has_wide_simd() ? &Dispatch<kKernel>::wide : &Dispatch<kKernel>::plain;
 }
 
 }  // namespace decstep

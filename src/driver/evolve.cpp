@@ -157,8 +157,9 @@ void Integrator::interpolate(double t, int k, N_Vector out) {
   run_->space.require_member(out, "dky");
   const Trajectory& trajectory = run_->trajectory;
   const int most = trajectory.degree() == 0 ? 0 : std::max(trajectory.degree(), kLeastDerivatives);
-  if (k < 0 || k > most)
+  if (k < 0 || k > most) {
     throw Error(ARK_BAD_K, "k = %d, but the last step gives derivatives 0 to %d", k, most);
+  }
   if (!trajectory.spans(t)) {
     throw Error(ARK_BAD_T, "t = %.16g is outside the last step, which runs from %.16g to %.16g", t,
                 trajectory.span_start(), trajectory.clock().t);

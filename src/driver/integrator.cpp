@@ -29,8 +29,9 @@ Integrator::Integrator(ARKRhsFn explicit_rhs, ARKRhsFn implicit_rhs, double t, N
 }
 
 void Integrator::require_idle() const {
-  if (busy_)
+  if (busy_) {
     throw Error(ARK_ILL_INPUT, "this cannot be called from inside one of the integrator's callbacks");
+  }
 }
 
 void Integrator::set_rhs(ARKRhsFn explicit_rhs, ARKRhsFn implicit_rhs) {
@@ -43,12 +44,15 @@ void Integrator::set_rhs(ARKRhsFn explicit_rhs, ARKRhsFn implicit_rhs) {
 void Integrator::use_parts(bool use_explicit, bool use_implicit) {
   require_idle();
   ProblemOptions& problem = settings.solver.problem;
-  if (use_explicit && problem.explicit_rhs == nullptr)
+  if (use_explicit && problem.explicit_rhs == nullptr) {
     throw Error(ARK_ILL_INPUT, "an explicit part was asked for, but fe is NULL");
-  if (use_implicit && problem.implicit_rhs == nullptr)
+  }
+  if (use_implicit && problem.implicit_rhs == nullptr) {
     throw Error(ARK_ILL_INPUT, "an implicit part was asked for, but fi is NULL");
-  if (problem.use_explicit != use_explicit || problem.use_implicit != use_implicit)
+  }
+  if (problem.use_explicit != use_explicit || problem.use_implicit != use_implicit) {
     run_->note(Change::solver);
+  }
   problem.use_explicit = use_explicit;
   problem.use_implicit = use_implicit;
 }

@@ -76,8 +76,9 @@ std::optional<double> RootFinder::dip() const {
     if (sign_of(curvature) != signs_[i] || signs_[i] == 0) continue;
     const double x = 0.5 - 0.5 * rise / curvature;
     const double turn = low_.g[i] - curvature * x * x;
-    if (x > 0 && x < 1 && signs_[i] * turn < 0.1 * std::abs(curvature))
+    if (x > 0 && x < 1 && signs_[i] * turn < 0.1 * std::abs(curvature)) {
       return low_.t + x * (high_.t - low_.t);
+    }
   }
   return std::nullopt;
 }

@@ -20,8 +20,8 @@ class RootFinder {
 
   // The next search starts afresh from its `from`.
   void restart() { started_ = false; }
-  // The first root after the last search's end, or after `from`, up to `to`. `step` is the last step's
-  // length.
+  // The first root after the last search's end, or after `from`, up to `to`.
+  // `step` is the last step's length.
   std::optional<double> search(double from, double to, double step);
   // How far the searches have got since the last restart.
   [[nodiscard]] std::optional<double> reached() const {

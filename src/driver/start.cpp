@@ -53,8 +53,8 @@ double estimate_first_step(System& system, const Stepper::ErrorModel& model, dou
 
   double h = system.weights.state_size > 100 ? lifetime : 1000 * lifetime;
   if (speed_change > 0) {
-    // As if the solution were one mode, with rate λ and amplitude speed / λ; or else a parabola within
-    // tolerance.
+    // As if the solution were one mode, with rate λ and amplitude speed / λ; or
+    // else a parabola within tolerance.
     const double rate = speed_change / speed / probe;
     const double as_mode = speed > 0 ? std::pow(model.constant * speed / rate, -1.0 / model.order) / rate : 0;
     h = std::min(h,

@@ -100,8 +100,9 @@ Step Run::plan_step(const Goal& goal, double longest, int failures, Clock& end) 
   }
   h *= progress.direction;
   end = stops ? Clock{*goal.stop, 0} : clock.after(h);
-  if (!std::isfinite(end.t))
+  if (!std::isfinite(end.t)) {
     throw Error(ARK_ILL_INPUT, "at t = %.16g, the next step would overflow the time", clock.t);
+  }
   const Polynomial* last = trajectory.last_step();
   if (last != nullptr && !(last->h * progress.direction > 0)) last = nullptr;
   return {clock.t, clock.carry, h, end.t, fixed, trajectory.state(), last, restarted_, failures};
@@ -206,8 +207,9 @@ void Run::reject(const Step& step, const Attempt& attempt, const Setback& setbac
   }
   const char* reason = nullptr;
   if (exhausted) reason = "too many attempts have failed";
-  if (++stalled_failures_ > kMostStalledFailures || !(shorter > 1e-300))
+  if (++stalled_failures_ > kMostStalledFailures || !(shorter > 1e-300)) {
     reason = "shorter steps make no progress";
+  }
   if (h <= options.least * (1 + 4 * kRoundoff) && shorter < h) reason = "the step is at its lower bound";
   if (step.fixed) reason = "a fixed step cannot shrink";
   if (reason != nullptr) {

@@ -18,8 +18,8 @@ bool Trajectory::spans(double t) const {
 
 void Trajectory::interpolate(double t, int k, const Vector& out) const {
   if (!has_span_) return space_.copy(state(), out);
-  // Where steps are hardly longer than the rounding of t, the clock's reading may lie well inside the last
-  // one, or outside it.
+  // Where steps are hardly longer than the rounding of t, the clock's reading may lie well
+  // inside the last one, or outside it.
   const double exact = position(t);
   if (k == 0 && t == end_.t && !(exact >= 0 && exact < 1 - 1e-10)) return space_.copy(state(), out);
   const double x = std::clamp(exact, -1e-6, 1 + 1e-6);

@@ -11,8 +11,9 @@ constexpr Callee kResidualWeights{"the residual weight function", ARK_ILL_INPUT,
 // At an accepted state no shorter step can help, so a recoverable failure gets just one retry.
 void multiply_or_throw(MassMatrix& mass, double t, const Vector& x, const Vector& product) {
   if (!mass.multiply(t, x, product)) return;
-  if (const Setback setback = mass.multiply(t, x, product))
+  if (const Setback setback = mass.multiply(t, x, product)) {
     throw Error(setback.flag, "at t = %.16g, %s", t, setback.cause);
+  }
 }
 
 }  // namespace
@@ -65,8 +66,9 @@ void Weigher::update(double t, const Vector& y) {
   const Vector& work = system_.scratch[0];
   weights.state_size = weigh(false, t, y, weights.error);
   if (!(weights.state_size * kRoundoff <= 1)) {
-    if (!is_finite(system_.space, y, work))
+    if (!is_finite(system_.space, y, work)) {
       throw Error(ARK_ILL_INPUT, "at t = %.16g, the state is not finite", t);
+    }
     if (!is_finite(system_.space, weights.error, work)) {
       throw Error(ARK_ILL_INPUT,
                   "at t = %.16g, a component and its absolute tolerance are both zero; raise the tolerance",

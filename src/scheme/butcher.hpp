@@ -7,8 +7,8 @@
 
 namespace decstep {
 
-// Yᵢ = uₙ + h Σⱼ implicit_partⱼ S(Yⱼ) + h Σⱼ explicit_partⱼ N(Yⱼ), evaluated at tₙ + c h. Weights past the
-// end of a row are zero.
+// Yᵢ = uₙ + h Σⱼ implicit_partⱼ S(Yⱼ) + h Σⱼ explicit_partⱼ N(Yⱼ), evaluated at tₙ + c h.
+// Weights past the end of a row are zero.
 struct ButcherStage {
   double c = 0;
   std::vector<double> implicit_part;

@@ -130,8 +130,9 @@ double product_derivative(const Nodes& set, int skipped, double x, int derivativ
   std::array<double, kMaxNodes + 2> derivatives{1};
   for (int j = 0; j <= set.count; ++j) {
     if (j == skipped) continue;
-    for (int k = derivative; k > 0; --k)
+    for (int k = derivative; k > 0; --k) {
       derivatives[k] = derivatives[k] * (x - set.c[j]) + k * derivatives[k - 1];
+    }
     derivatives[0] *= x - set.c[j];
   }
   return derivatives[derivative];

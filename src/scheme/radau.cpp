@@ -41,8 +41,8 @@ void fill_sweep(const RadauTable& table, RadauScheme& scheme) {
   }
 }
 
-// The value at node j of the correction that is 1 at node l and 0 at the other nodes before m, node 0 among
-// them.
+// The value at node j of the correction that is 1 at node l and 0 at the other
+// nodes before m, node 0 among them.
 double continued(const Nodes& set, int m, int l, int j) {
   if (j < m) return j == l ? 1 : 0;
   const int first = std::max(m - 3, 0);

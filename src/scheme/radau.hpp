@@ -41,8 +41,8 @@ struct RadauScheme {
   RadauMatrix slopes;      // Q⁻¹: h p′(cₘ) from Z.
   RadauRow start_slope{};  // h p′(0) from Z.
 
-  // For a solution with Taylor term d = h^(M+1) y^(M+1) / (M+1)!, the base 2 logarithm of the size over d of
-  // …
+  // For a solution with Taylor term d = h^(M+1) y^(M+1) / (M+1)!, the base 2
+  // logarithm of the size over d of …
   double log_slope_error = 0;          // g h (p′ − y′)(0), which is the error estimate.
   double log_extrapolation_error = 0;  // p(2) − y(2), which the first sweep of the next step has to remove.
 
@@ -50,8 +50,8 @@ struct RadauScheme {
   double probe = 0;
   double probe_scale = 0;
 
-  // For explicit runs. E integrates the corrections at earlier nodes, continued by a parabola through the
-  // last three.
+  // For explicit runs.
+  // E integrates the corrections at earlier nodes, continued by a parabola through the last three.
   RadauMatrix explicit_part;   // E
   RadauMatrix explicit_start;  // I − E Q⁻¹
 

@@ -94,8 +94,9 @@ class AttachedSolver final : public ShiftedSolver {
   [[nodiscard]] Costs costs() const override {
     const double evaluation = evaluation_cost(system_);
     // We cannot see into the solver, so these are the proportions of a typical sparse one.
-    if (matrix_)
+    if (matrix_) {
       return {evaluation, matrix_->jacobian_cost() * evaluation, 30 * evaluation, 0, 2 * evaluation};
+    }
     const double iterations = static_cast<double>(counters_.iterations) / std::max(counters_.solves, 1L);
     return {evaluation, 0, 0, 0, 2 * evaluation * (1 + iterations)};
   }

@@ -64,8 +64,9 @@ int BandPreconditioner::fill_jacobian(System& system, double t, N_Vector y, N_Ve
                                            N_VWrmsNorm(f, system.weights.residual.handle));
   N_VScale(1, y, work[0].handle);
   if (communicate_ != nullptr) {
-    if (const int flag = communicate_(static_cast<sunindextype>(size_), t, y, system.user_data()))
+    if (const int flag = communicate_(static_cast<sunindextype>(size_), t, y, system.user_data())) {
       return flag;
+    }
   }
   if (local_ != nullptr) {
     if (const int flag = evaluate(system, t, work[0].handle, work[2].handle)) return flag;
@@ -100,8 +101,9 @@ int BandPreconditioner::factor(double shift) {
   const Block matrix = factors_.start(kept_);
   for (std::size_t j = 0; j < size_; ++j) {
     const std::size_t last = std::min(j + kept_.lower, size_ - 1);
-    for (std::size_t i = j - std::min(j, kept_.upper); i <= last; ++i)
+    for (std::size_t i = j - std::min(j, kept_.upper); i <= last; ++i) {
       *matrix.at(i, j) = -shift * entry(i, j);
+    }
     *matrix.at(j, j) += 1;
   }
   return factors_.factor(false) ? 0 : 1;

@@ -99,8 +99,9 @@ class FactoredSolver final : public ShiftedSolver {
     const auto retired =
         std::find_if(slots_.begin(), slots_.end(), [](const Slot& slot) { return slot.retired; });
     if (retired != slots_.end()) return *retired;
-    if (static_cast<int>(slots_.size()) < capacity())
+    if (static_cast<int>(slots_.size()) < capacity()) {
       return slots_.emplace_back(Slot{slots_[0].factors->sibling()});
+    }
     const auto age = [this](const Slot& slot) { return slot.request == request_ ? -1 : slot.request; };
     return *std::max_element(slots_.begin(), slots_.end(),
                              [&](const Slot& a, const Slot& b) { return age(a) < age(b); });
@@ -112,8 +113,9 @@ class FactoredSolver final : public ShiftedSolver {
     for (int first = 0; first < count; first += together) {
       Slot* const* slots = pending + first;
       system_.view = {point, slots[0]->shift, point.y, point.implicit_rhs};
-      if (const Setback setback = matrix_.update(point, slots[0]->shift, refresh && first == 0))
+      if (const Setback setback = matrix_.update(point, slots[0]->shift, refresh && first == 0)) {
         return setback;
+      }
       system_.counters.linear.setups += together;
       for_each_task(system_.options.problem.threads, together, [&](int k) {
         slots[k]->ready = slots[k]->factors->factor(matrix_.pencil(slots[k]->shift));

@@ -76,8 +76,9 @@ Setback MassMatrix::move_to(double t) {
     if (const Setback setback = call(kFill, t, fill)) return setback;
     if (options_.times == nullptr && matrix->ops->matvecsetup != nullptr) {
       ++counters_.matvec_setups;
-      if (const Setback setback = call(kProductSetup, t, [&] { return SUNMatMatvecSetup(matrix); }))
+      if (const Setback setback = call(kProductSetup, t, [&] { return SUNMatMatvecSetup(matrix); })) {
         return setback;
+      }
     }
   }
   time_ = t;

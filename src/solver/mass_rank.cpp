@@ -26,8 +26,8 @@ bool loses_vector(System& system, double t, const Solve& solve) {
   return !(system.space.norm(x, v) <= kLost);
 }
 
-// The same for an iterative solver, which takes several passes of v −= M⁻¹ M v. Leaves a null vector in v if
-// it returns true.
+// The same for an iterative solver, which takes several passes of v −= M⁻¹ M v.
+// Leaves a null vector in v if it returns true.
 template <class Solve>
 bool keeps_null_vector(System& system, double t, const Vector& v, const Solve& solve) {
   const Vector& b = system.scratch[1];

@@ -20,8 +20,8 @@ bool mass_is_singular(System& system, ShiftedSolver& solver, const Point& point,
 // none, or the solver is too weak to tell. Overwrites the scratch vectors.
 bool find_null_vector(System& system, ShiftedSolver& solver, double t, double shift, const Vector& v);
 
-// Sets v to 1 where M has a row of zeros and to 0 elsewhere. False if it has none. Overwrites the scratch
-// vectors.
+// Sets v to 1 where M has a row of zeros and to 0 elsewhere. False if it has none.
+// Overwrites the scratch vectors.
 bool find_zero_rows(System& system, double t, const Vector& v);
 
 }  // namespace decstep

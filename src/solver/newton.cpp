@@ -76,8 +76,8 @@ Setback Newton::measure(Task& task) {
   return kNotFinite;
 }
 
-// An iterative solver must cut the residual even when it is within the tolerance, or the sweeps gain no
-// order.
+// An iterative solver must cut the residual even when it is within the
+// tolerance, or the sweeps gain no order.
 Setback Newton::find_update(Task& task, double shift, double& left) {
   const double scale = std::min(system_.weights.mass_scale, 1.0);
   const double tolerance = std::min(task.tolerance * 0.25, 0.01 * task.residual_norm / scale);
@@ -106,8 +106,9 @@ Setback Newton::iterate(Task& task) {
     const double last_residual = task.residual_norm;
     if (last_residual == 0) return {};
     if (iteration > 0 && linear_.is_matrix_free()) {
-      if (const Setback setback = linear_.prepare(equation.point(), &equation.shift, 1, false))
+      if (const Setback setback = linear_.prepare(equation.point(), &equation.shift, 1, false)) {
         return setback;
+      }
     }
     double left = 0;
     if (const Setback setback = find_update(task, equation.shift, left)) return setback;
@@ -117,8 +118,9 @@ Setback Newton::iterate(Task& task) {
 
     // Without M the error is at most the residual, wherever S damps.
     if (!setback && system_.mass() == nullptr &&
-        task.residual_norm <= task.tolerance * system_.weights.mass_scale)
+        task.residual_norm <= task.tolerance * system_.weights.mass_scale) {
       return {};
+    }
     double rate = setback ? kInfinity : task.residual_norm / last_residual;
     if (iteration > 0) rate = std::max(rate, size / last_size);
     const double assumed = linear || iteration > 0 ? rate : std::max(rate, kUnknownRate);

@@ -6,8 +6,8 @@
 namespace decstep {
 namespace {
 
-// Far from the root an iterative solve need only give a direction. One that cannot halve its residual has met
-// an indefinite matrix.
+// Far from the root an iterative solve need only give a direction.
+// One that cannot halve its residual has met an indefinite matrix.
 constexpr double kSolveReduction = 0.05;
 constexpr double kLeastSolveReduction = 0.5;
 
@@ -129,8 +129,9 @@ Setback Newton::roam(Task& task, double leap) {
     const double residual = task.residual_norm;
     if (move(task, iteration == 0 ? leap : 1)) break;
     if ((task.residual_norm <= 0.1 * residual || system_.norm(task.update) <= task.tolerance) &&
-        finishes(task))
+        finishes(task)) {
       return {};
+    }
   }
   return kNoConvergence;
 }

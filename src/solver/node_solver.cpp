@@ -7,8 +7,9 @@
 namespace decstep {
 
 std::unique_ptr<NodeSolver> make_node_solver(System& system, ShiftedSolver& linear, int most) {
-  if (system.options.nonlinear.solver != nullptr)
+  if (system.options.nonlinear.solver != nullptr) {
     return std::make_unique<UserNonlinearSolver>(system, linear);
+  }
   return std::make_unique<Newton>(system, linear, most);
 }
 

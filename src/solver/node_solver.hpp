@@ -32,12 +32,12 @@ class NodeSolver {
   virtual Setback solve(NodeEquation* equations, int count, const NodeGoal& goal) = 0;
 };
 
-// The user's SUNNonlinearSolver if there is one, or else Newton's method for up to `most` equations at a
-// time.
+// The user's SUNNonlinearSolver if there is one, or else Newton's method for
+// up to `most` equations at a time.
 std::unique_ptr<NodeSolver> make_node_solver(System& system, ShiftedSolver& linear, int most);
 
-// residual = known + shift · S − M (V − base), after evaluating S if need be. Overwrites `work` if there is
-// an M.
+// residual = known + shift · S − M (V − base), after evaluating S if need be.
+// Overwrites `work` if there is an M.
 Setback node_residual(const System& system, NodeEquation& equation, const Vector& residual,
                       const Vector& work);
 

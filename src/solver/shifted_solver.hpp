@@ -66,8 +66,8 @@ std::unique_ptr<ShiftedSolver> make_explicit_solver(System& system);
 // A guess at the cost of a right-hand side, which we cannot see into.
 double evaluation_cost(const System& system);
 
-// product = M v − shift (S(y + factor · v) − S(y)) / factor, with no use of a Jacobian. Overwrites the first
-// scratch vector.
+// product = M v − shift (S(y + factor · v) − S(y)) / factor, with no use of a Jacobian.
+// Overwrites the first scratch vector.
 Setback multiply_shifted(System& system, const Point& point, double shift, const Vector& v, double factor,
                          const Vector& product);
 

@@ -29,8 +29,8 @@ void require_size(SUNMatrix matrix, const char* name, double size);
 
 bool holds_pattern(SUNMatrix sparse);
 
-// The stored entries of a square sparse matrix, whatever their values. Throws ARK_ILL_INPUT if its indices
-// are not valid.
+// The stored entries of a square sparse matrix, whatever their values.
+// Throws ARK_ILL_INPUT if its indices are not valid.
 Pattern columns_of(SUNMatrix sparse);
 
 }  // namespace decstep

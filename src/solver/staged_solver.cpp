@@ -48,8 +48,9 @@ class StagedSolver final : public ShiftedSolver {
 
  private:
   static void check(int flag) {
-    if (flag != 0)
+    if (flag != 0) {
       throw Error(ARK_LSOLVE_FAIL, "a copy between the device and the host failed with flag %d", flag);
+    }
   }
 
   std::unique_ptr<ShiftedSolver> host_;

@@ -1,5 +1,5 @@
-// Gives device vectors our own factorisations, one per shift and solved in batches, in place of a staged
-// stock solver.
+// Gives device vectors our own factorisations, one per shift and solved in batches,
+// in place of a staged stock solver.
 #pragma once
 
 #include "solver/shifted_solver.hpp"

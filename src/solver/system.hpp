@@ -32,8 +32,8 @@ struct Weights {
 
   // What round-off leaves of a change in y, in the error weights.
   [[nodiscard]] double noise() const { return 4 * kRoundoff * state_size; }
-  // The size of a move for a difference quotient: one tolerance, as in ARKODE, unless round-off would swamp
-  // it.
+  // The size of a move for a difference quotient: one tolerance, as in ARKODE,
+  // unless round-off would swamp it.
   [[nodiscard]] double increment() const { return std::max(1.0, 1e-8 * state_size); }
 };
 

@@ -172,8 +172,9 @@ Setback UserNonlinearSolver::evaluate(N_Vector correction, N_Vector result) {
 Setback UserNonlinearSolver::solve_linear(N_Vector b) {
   if (!prepared_ || linear_.is_matrix_free()) {
     if (const Setback setback =
-            linear_.prepare(equation_->point(), &equation_->shift, 1, refresh_ && !prepared_))
+            linear_.prepare(equation_->point(), &equation_->shift, 1, refresh_ && !prepared_)) {
       return setback;
+    }
     prepared_ = true;
   }
   show_equation();

@@ -1,5 +1,5 @@
-// Radau IIA collocation when there is nothing to solve. Each evaluation then corrects the nodes after it at
-// once:
+// Radau IIA collocation when there is nothing to solve.
+// Each evaluation then corrects the nodes after it at once:
 //
 //   Uₘ = uₙ + Zₘ + Σₗ<ₘ Eₘₗ δₗ,   δₗ = h N(Uₗ) − (Q⁻¹ Z)ₗ,   and at the end Z = h Q N(U).
 #include "stepper/radau_sweep.hpp"
@@ -23,6 +23,12 @@ class ExplicitSweep final : public RadauSweep {
     scheme_ = &scheme;
     z_ = z.data();
     shift_ = how.shift;
+    for (int m = 0; m < scheme.count; ++m) {
+      for (int l = 0; l < scheme.count; ++l) {
+        corrections_(m, l) = step.h * scheme.explicit_part(m, l);
+        quadrature_(m, l) = -step.h * scheme.nodes->quadrature(m + 1, l + 1);
+      }
+    }
   }
 
   Swept sweep(double /*tolerance*/) override {
@@ -33,20 +39,15 @@ class ExplicitSweep final : public RadauSweep {
     start.fill(step_->y);
     space.combine({count, count, &scheme_->explicit_start(0, 0), RadauMatrix::kStride, z_, states_.data(),
                    start.data()});
-    RadauMatrix weights;
     for (int m = 0; m < count; ++m) {
       const Vector& state = states_[m];
-      for (int l = 0; l < m; ++l) weights(0, l) = step_->h * scheme_->explicit_part(m, l);
-      if (m > 0) space.combine({1, m, &weights(0, 0), 0, rhs_.data(), &state, &state});
+      if (m > 0) space.combine({1, m, &corrections_(m, 0), 0, rhs_.data(), &state, &state});
       const double t = step_->time(scheme_->nodes->c[m + 1]);
       system_.finish_stage(t, state);
       if (const Setback setback = system_.explicit_rhs(t, state, rhs_[m])) return {setback};
     }
-    for (int m = 0; m < count; ++m) {
-      for (int l = 0; l < count; ++l) weights(m, l) = -step_->h * scheme_->nodes->quadrature(m + 1, l + 1);
-    }
     // The states make way for the old Z less the new.
-    space.combine({count, count, &weights(0, 0), RadauMatrix::kStride, rhs_.data(), states_.data(), z_});
+    space.combine({count, count, &quadrature_(0, 0), RadauMatrix::kStride, rhs_.data(), states_.data(), z_});
     space.add(count, z_, -1, states_.data(), z_);
     return {{}, space.norm({states_.data(), count, system_.weights.error}), 0, 0};
   }
@@ -66,6 +67,8 @@ class ExplicitSweep final : public RadauSweep {
   const RadauScheme* scheme_ = nullptr;
   const Vector* z_ = nullptr;
   double shift_ = 0;
+  RadauMatrix corrections_;  // h E
+  RadauMatrix quadrature_;   // −h Q
 };
 
 }  // namespace

@@ -49,8 +49,9 @@ std::vector<Stage> stages_of(const MethodOptions& method) {
 int distinct_shifts(const std::vector<Stage>& stages) {
   std::vector<double> shifts;
   for (const Stage& stage : stages) {
-    for (int m = 1; m <= stage.matrices.nodes->count; ++m)
+    for (int m = 1; m <= stage.matrices.nodes->count; ++m) {
       shifts.push_back(stage.matrices.implicit_part(m, m));
+    }
   }
   std::sort(shifts.begin(), shifts.end());
   return static_cast<int>(std::unique(shifts.begin(), shifts.end(), same_shift) - shifts.begin());

@@ -7,8 +7,8 @@
 namespace decstep {
 namespace {
 
-// The optimum is flat: a moderate change in any one of these moves the work on a mixed set of problems by 2%
-// or less.
+// The optimum is flat: a moderate change in any one of these moves the work on a
+// mixed set of problems by 2% or less.
 constexpr double kDigitsPerBit = 0.301;
 constexpr double kDrift = 0.2;        // Of the shift, over which a costly factorisation is kept.
 constexpr double kBestRate = 0.35;    // About 1 / e.
@@ -36,9 +36,9 @@ void RadauController::limit_nodes(int least, int most) {
   if (scheme_ != nullptr) scheme_ = &radau_scheme(std::clamp(nodes(), least, most));
 }
 
-// Half of what the two orders would allow, in the exponent. The cap keeps the error between the nodes, about
-// a quarter of the estimate, within a few tolerances. It is lower with no implicit part, where nothing damps
-// errors.
+// Half of what the two orders would allow, in the exponent.
+// The cap keeps the error between the nodes, about a quarter of the estimate, within a few tolerances.
+// It is lower with no implicit part, where nothing damps errors.
 double RadauController::log_allowance(int count) const {
   return std::min(0.25 * log_size_ * (1 - 1.0 / count), problem_.has_implicit ? 4.0 : 2.0);
 }
@@ -150,8 +150,9 @@ double RadauController::after_acceptance(const RadauReport& report, const StepBo
       report.failures == 0 && ratio < kMostGrowth && report.norms.estimate > 0 && report.norms.leading > 0;
   if (least_nodes_ < most_nodes_ && ++steps_unweighed_ >= kStepsPerWeighing && telling) {
     steps_unweighed_ = 0;
-    if (const double factor = reconsider_nodes(report, most, price); factor > 0)
+    if (const double factor = reconsider_nodes(report, most, price); factor > 0) {
       return h * std::min(ratio * factor, most);
+    }
   }
   return h * (stale_jacobian_ ? ratio : hold_.filter(ratio, price));
 }

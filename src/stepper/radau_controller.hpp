@@ -1,5 +1,5 @@
-// Chooses the default method's step size, number of nodes and set-ups, by the work that they cost per unit
-// time.
+// Chooses the default method's step size, number of nodes and set-ups, by the
+// work that they cost per unit time.
 #pragma once
 
 #include "solver/shifted_solver.hpp"
@@ -36,8 +36,8 @@ class RadauController {
   // Before each attempt, with ‖y‖ in tolerances. The first call chooses the number of nodes.
   void observe(double state_size, const Costs& costs);
   [[nodiscard]] const RadauScheme& scheme() const { return *scheme_; }
-  // The estimate has order M and the step's end 2M − 1, so the estimate may exceed the tolerance by this
-  // factor.
+  // The estimate has order M and the step's end 2M − 1, so the estimate may
+  // exceed the tolerance by this factor.
   [[nodiscard]] double allowance() const { return allowance_; }
   // The shift to solve with for a step h, and whether to evaluate the Jacobian.
   Linearisation linearise(double h);
@@ -87,8 +87,8 @@ class RadauController {
   double rate_ = 0.1;           // The last that was measured.
 
   int steps_unweighed_ = 0;
-  double preference_ =
-      0;  // The part of the work that more nodes (if positive) or fewer would lately have saved.
+  // The part of the work that more nodes (if positive) or fewer would lately have saved.
+  double preference_ = 0;
 
   double shift_ = 0;
   bool stale_jacobian_ = true;

@@ -16,8 +16,8 @@ constexpr double kLogErrorConstantPerNode = -4.6;  // Of Radau IIA, against that
 constexpr double kLeastAssumedRate = 0.2;          // Before the rate of this step is known.
 constexpr double kHopelessGrowth = 3;
 constexpr double kHopelessMiss = 10;
-// An iterative solve need only stay ahead of the sweeps: a tenth of the update expected, or half of their
-// goal.
+// An iterative solve need only stay ahead of the sweeps: a tenth of the update
+// expected, or half of their goal.
 constexpr double kKrylovLead = 0.1;
 constexpr double kKrylovFloor = 0.5;
 
@@ -81,8 +81,8 @@ double RadauIteration::aim_for_order(const SweepTask& task, double first_update)
   return first_update * rough_exp2((nodes - 1) * (log_ratio / nodes + kLogErrorConstantPerNode) - 3.3);
 }
 
-// The weights come from the start of the step, so the noise is larger where the solution grows from near
-// zero.
+// The weights come from the start of the step, so the noise is larger where
+// the solution grows from near zero.
 bool RadauIteration::is_round_off(double size, const SweepTask& task) const {
   const double change = system_.space.norm({task.z.data(), task.scheme.count, system_.weights.error});
   // Algebraic equations magnify round-off, and shorter steps do not help.

@@ -1,8 +1,8 @@
-// The vector work of a Radau step on plain arrays. With M known to the compiler each operation is one pass
-// with its sums in registers. A step of a small system takes a third of the instructions that general
-// combinations need.
-#include "backend/direct/dispatch.hpp"
-#include "backend/direct/packs.hpp"
+// The vector work of a Radau step on plain arrays.
+// With M known to the compiler each operation is one pass with its sums in registers.
+// A step of a small system takes a third of the instructions that general combinations need.
+#include "backend/packs.hpp"
+#include "backend/simd.hpp"
 #include "stepper/radau_algebra.hpp"
 
 namespace decstep {

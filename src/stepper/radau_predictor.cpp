@@ -18,7 +18,7 @@ double RadauPredictor::predict(const Step& step, Polynomial& next, const Vector*
   if (step.failures > 0 && attempted_.h != 0) {
     // The rejected polynomial covers this shorter step, and is still in `next`.
     algebra_.resample({set, next.z.data(), false, step.h / attempted_.h, set, spare});
-    system_.space.combine({set->count, 0, nullptr, 0, nullptr, next.z.data(), spare});
+    for (int m = 0; m < set->count; ++m) system_.space.copy(spare[m], next.z[m]);
     ask_user(step, next);
     return attempted_.change * step.h / attempted_.h;
   }
@@ -46,8 +46,9 @@ double RadauPredictor::hold_state(const Step& step, Polynomial& next) const {
 
 // A sweep through the user's nonlinear solver asks by itself.
 void RadauPredictor::ask_user(const Step& step, Polynomial& next) const {
-  if (system_.options.problem.stage_predictor == nullptr || system_.options.nonlinear.solver != nullptr)
+  if (system_.options.problem.stage_predictor == nullptr || system_.options.nonlinear.solver != nullptr) {
     return;
+  }
   const Vector& state = system_.scratch[0];
   for (int m = 0; m < next.nodes->count; ++m) {
     system_.space.add(step.y, 1, next.z[m], state);

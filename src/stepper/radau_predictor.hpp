@@ -12,8 +12,8 @@ class RadauPredictor {
   // A polynomial says little about a step far longer than its own.
   static bool can_reach(const Step& step) { return step.last != nullptr && step.h / step.last->h <= 20; }
 
-  // Each fills `next`, may overwrite the M `spare` vectors, and returns the likely norm of the step's change,
-  // or zero if that is unknown.
+  // Each fills `next`, may overwrite the M `spare` vectors, and returns the likely norm of the step's
+  // change, or zero if that is unknown.
   double predict(const Step& step, Polynomial& next, const Vector* spare) const;
   double hold_state(const Step& step, Polynomial& next) const;
 

@@ -99,16 +99,17 @@ class RadauStepper final : public Stepper {
     if (report_.convergence.setback && !by_nodes_) ++system_.counters.nonlinear_failures;
   }
 
-  // The step cannot shrink. Start again from the last state with its Jacobian, then solve node by node, where
-  // Newton's method can damp.
+  // The step cannot shrink. Start again from the last state with its Jacobian, then solve node by
+  // node, where Newton's method can damp.
   void try_harder(const Step& step, Polynomial& next) {
     const Linearisation how{controller_.scheme().shift * step.h, true};
     converge(*sweeper_, step, next, predictor_.hold_state(step, next), how);
     if (!report_.convergence.setback || by_nodes_ || !system_.has_implicit()) return;
     // Node by node, a mass matrix that varies has to be inverted.
     if (system_.mass() != nullptr && system_.options.mass.time_dependent &&
-        system_.options.mass.solver == nullptr)
+        system_.options.mass.solver == nullptr) {
       return;
+    }
     if (!last_resort_) last_resort_ = make_triangular_sweep(system_, *solver_);
     last_resort_->reserve(next.nodes->count);
     converge(*last_resort_, step, next, predictor_.hold_state(step, next), how);

@@ -43,8 +43,8 @@ std::unique_ptr<RadauSweep> make_batch_sweep(System& system, ShiftedSolver& solv
                                              const RadauAlgebra& algebra);
 // With neither an implicit part nor a mass matrix.
 std::unique_ptr<RadauSweep> make_explicit_sweep(System& system);
-// Node by node, each equation solved in full: for a user's nonlinear solver, and as the last resort at a
-// fixed step.
+// Node by node, each equation solved in full: for a user's nonlinear solver, and as
+// the last resort at a fixed step.
 std::unique_ptr<RadauSweep> make_triangular_sweep(System& system, ShiftedSolver& solver);
 
 }  // namespace decstep

@@ -10,8 +10,8 @@ namespace decstep {
 
 class StepController {
  public:
-  // For an error that goes as h^order: the ratio to the next step that would just pass, with a margin. Both
-  // are base 2 logarithms.
+  // For an error that goes as h^order: the ratio to the next step that would just pass, with a margin.
+  // Both are base 2 logarithms.
   static double log_ideal_ratio(double log_error, int order) {
     return kLogSafety - std::max(log_error, kLogLeastError) * (1.0 / order);
   }

@@ -27,8 +27,8 @@ struct Step {
   double end = 0;  // Exactly the stop time, if the step ends there.
   bool fixed = false;
   Vector y;
-  // The step before, or null. Good for a guess; and unless `restarted`, it ends at y and solves the same
-  // problem.
+  // The step before, or null.
+  // Good for a guess; and unless `restarted`, it ends at y and solves the same problem.
   const Polynomial* last = nullptr;
   bool restarted = true;
   int failures = 0;  // Of this step so far.
@@ -58,8 +58,8 @@ class Stepper {
   virtual int plan(double relative_tolerance, bool fixed_step) = 0;
   // A new problem starts: drop all that was learnt of the old one.
   virtual void forget() = 0;
-  // For a solution with rate λ and amplitude A in tolerances, a step's error is about constant · A · (λ
-  // h)^order.
+  // For a solution with rate λ and amplitude A in tolerances, a step's error is
+  // about constant · A · (λ h)^order.
   struct ErrorModel {
     double constant;
     int order;

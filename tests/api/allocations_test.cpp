@@ -21,8 +21,9 @@ thread_local struct {
 }  // namespace
 
 void* operator new(std::size_t bytes, const std::nothrow_t& /*tag*/) noexcept {
-  if (allocations.made != allocations.doomed)
+  if (allocations.made != allocations.doomed) {
     return ++allocations.made, std::malloc(std::max<std::size_t>(bytes, 1));
+  }
   allocations.doomed = -1;
   return nullptr;
 }
@@ -195,8 +196,8 @@ TEST_P(Allocations, a_step_clones_no_vector) {
 }
 
 #if defined(DECSTEP_CAN_FAIL_MALLOC) && defined(DECSTEP_HAVE_KLU)
-// Each unknown is drawn to two others, so all decay alike. The pattern is lopsided, so AMD tries it and then
-// KLU factorises it.
+// Each unknown is drawn to two others, so all decay alike.
+// The pattern is lopsided, so AMD tries it and then KLU factorises it.
 Ode network() {
   constexpr int kSize = 150;
   const auto neighbours = [](int i) { return std::array{(37 * i + 11) % kSize, (59 * i + 3) % kSize}; };

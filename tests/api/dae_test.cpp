@@ -180,8 +180,9 @@ TEST(Dae, correction_keeps_the_charges_of_the_amplifier) {
   const test_set::Case problem = test_set::transistor_amplifier();
   for (const double offset : {-2.0, 0.01, 0.7}) {
     Ode ode = ode_of(problem, true);
-    for (const int node : {0, 1, 3, 4, 6, 7})
+    for (const int node : {0, 1, 3, 4, 6, 7}) {
       ode.y0[node] += offset;  // Both plates of each floating capacitor.
+    }
     Dae run(ode);
     ASSERT_EQ(run.evolve(1e-3, ARK_ONE_STEP), ARK_SUCCESS) << offset << ": " << run.error();
     ASSERT_EQ(DeCStepGetDky(run, 0, 0, run.state), ARK_SUCCESS);

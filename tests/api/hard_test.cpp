@@ -1,5 +1,5 @@
-// The default method on problems with published solutions. benchmarks/test_set runs them all, beside
-// SUNDIALS.
+// The default method on problems with published solutions.
+// benchmarks/test_set runs them all, beside SUNDIALS.
 #include <gtest/gtest.h>
 
 #include "support/published.hpp"

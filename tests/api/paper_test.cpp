@@ -10,12 +10,15 @@
 #include <memory>
 #include <string>
 
-#include "paper/problems.hpp"
+#include "problems/advection_diffusion.hpp"
+#include "problems/allen_cahn.hpp"
+#include "problems/catalogue.hpp"
 #include "problems/sundials_version.hpp"
+#include "problems/vibrating.hpp"
 
 namespace {
 
-using namespace decstep::paper;
+using namespace decstep::problems;
 using Complex = std::complex<double>;
 
 constexpr std::array<const char*, 6> kSchemes{"sDeC", "sDeCu", "sDeCdu", "bDeC", "bDeCu", "bDeCdu"};

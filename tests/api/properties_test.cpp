@@ -145,8 +145,9 @@ class Monkey {
     const std::size_t said = run_.messages.size();
     const bool evolves = random_.below(3) == 0;
     const int flag = evolves ? evolve() : random_.below(2) == 0 ? set_option() : do_something_else();
-    if (flag < 0 && run_.messages.size() == said)
+    if (flag < 0 && run_.messages.size() == said) {
       return testing::AssertionFailure() << flag << " came with no message";
+    }
     if (!evolves || flag < 0) return testing::AssertionSuccess();
     ++successes;
     // Far out, the time that we see is too coarse to tell the answer.

@@ -190,8 +190,9 @@ TEST(Factorisations, a_linear_problem_has_one_for_each_distinct_shift) {
   EXPECT_EQ(setups("sDeC", 5, 0), 2);
   EXPECT_EQ(setups("sDeC", 9, 0), 3);
   EXPECT_EQ(setups("bDeC", 5, 0), 3);
-  for (const char* scheme : {"sDeCu", "sDeCdu", "bDeCu", "bDeCdu"})
+  for (const char* scheme : {"sDeCu", "sDeCdu", "bDeCu", "bDeCdu"}) {
     EXPECT_EQ(setups(scheme, 5, 0), 4) << scheme;
+  }
 }
 
 TEST(Factorisations, a_memory_cap_costs_set_ups_and_changes_no_answer) {

@@ -145,8 +145,9 @@ int precondition(double t, N_Vector y, N_Vector /*f*/, N_Vector r, N_Vector z, d
   const Integration& run = Integration::of(user_data);
   const Values jacobian = run.entries(run.ode.jacobian, t, N_VGetArrayPointer(y));
   const sunindextype size = N_VGetLength(y);
-  for (sunindextype i = 0; i < size; ++i)
+  for (sunindextype i = 0; i < size; ++i) {
     NV_Ith_S(z, i) = NV_Ith_S(r, i) / (1 - gamma * jacobian[i * size + i]);
+  }
   return 0;
 }
 
@@ -156,8 +157,9 @@ int jacobian_times(N_Vector v, N_Vector product, double t, N_Vector y, N_Vector 
   const Values jacobian = run.entries(run.ode.jacobian, t, N_VGetArrayPointer(y));
   const sunindextype size = N_VGetLength(y);
   N_VConst(0, product);
-  for (sunindextype k = 0; k < size * size; ++k)
+  for (sunindextype k = 0; k < size * size; ++k) {
     NV_Ith_S(product, k / size) += jacobian[k] * NV_Ith_S(v, k % size);
+  }
   return 0;
 }
 
@@ -167,8 +169,9 @@ int form_system(double t, N_Vector y, N_Vector /*f*/, SUNMatrix matrix, SUNMatri
   const Integration& run = Integration::of(user_data);
   Values entries = run.entries(run.ode.jacobian, t, N_VGetArrayPointer(y));
   const auto stride = static_cast<std::size_t>(N_VGetLength(y)) + 1;
-  for (std::size_t k = 0; k < entries.size(); ++k)
+  for (std::size_t k = 0; k < entries.size(); ++k) {
     entries[k] = (k % stride == 0 ? 1 : 0) - gamma * entries[k];
+  }
   *evaluated = SUNTRUE;
   return Integration::store(entries, matrix);
 }

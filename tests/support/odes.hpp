@@ -11,6 +11,10 @@ Ode scalar(Slope slope, double y0, double t0 = 0) {
   return {nullptr, [slope](double t, In y, Out f) { f[0] = slope(t, y[0]); }, {y0}, t0};
 }
 
+inline Ode constant_slope(double slope, double y0 = 0, double t0 = 0) {
+  return scalar([slope](double, double) { return slope; }, y0, t0);
+}
+
 // y′ = −y from 1.
 Ode decay();
 // y = (sin t, cos t), wholly implicit.

@@ -78,8 +78,8 @@ std::vector<double> reference_front();
 // The same by DeCStep, with the band solver.
 std::vector<double> serial_front(const char* scheme = "radau");
 
-// The difference between `part` and as many entries of `whole` from `first` on, as a root mean square: the
-// norm that tolerances bound.
+// The difference between `part` and as many entries of `whole` from `first` on, as a root mean
+// square: the norm that tolerances bound.
 double gap(const std::vector<double>& part, const std::vector<double>& whole, std::size_t first = 0);
 
 }  // namespace decstep::test

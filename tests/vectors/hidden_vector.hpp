@@ -1,5 +1,5 @@
-// An N_Vector that behaves as one on a device does: the host may not read its data, and what crosses is
-// counted.
+// An N_Vector that behaves as one on a device does: the host may not read its
+// data, and what crosses is counted.
 #pragma once
 
 #include <sundials/sundials_nvector.h>

@@ -17,8 +17,9 @@ namespace {
 template <class Entry>
 void grow(Entry*& array, std::size_t entries) {
   void* grown = std::realloc(array, entries * sizeof(Entry));  // NOLINT(*-no-malloc): SUNDIALS frees it.
-  if (grown == nullptr)
+  if (grown == nullptr) {
     throw Error(ARK_MEM_FAIL, "No memory to grow a sparse matrix to %zu entries.", entries);
+  }
   array = static_cast<Entry*>(grown);
 }
 

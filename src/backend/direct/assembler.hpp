@@ -9,8 +9,8 @@ namespace decstep {
 
 class SparseSum;
 
-// Sparse matrices take linear time, and grow if they lack room. Any other type goes through its own
-// operations.
+// Sparse matrices take linear time, and grow if they lack room.
+// Any other type goes through its own operations.
 class Assembler {
  public:
   Assembler();

@@ -7,8 +7,8 @@
 #include <cmath>
 
 #include "backend/direct/blocked_lu.hpp"
-#include "backend/direct/dispatch.hpp"
 #include "backend/direct/underflow.hpp"
+#include "backend/simd.hpp"
 
 namespace decstep {
 namespace {
@@ -58,8 +58,8 @@ DECSTEP_INLINE bool eliminate_band(Block matrix, BandShape shape, Pivoting pivot
     }
     const std::size_t columns = end - k - kLanes;
     if (columns > 0) update_right<kPacksBelow>(a, below, columns);
-    // Whatever is not finite in U spreads down its column to a pivot. L may have no later column to spread
-    // to.
+    // Whatever is not finite in U spreads down its column to a pivot.
+    // L may have no later column to spread to.
     for (std::size_t i = 0; i <= below; i += kLanes) {
       const Lanes last = pack_at(a.at(i, kLanes - 1));
       watch.note_finite(last);

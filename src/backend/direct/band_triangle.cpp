@@ -7,7 +7,7 @@
 #include <algorithm>
 #include <array>
 
-#include "backend/direct/dispatch.hpp"
+#include "backend/simd.hpp"
 
 namespace decstep {
 namespace {
@@ -70,8 +70,8 @@ DECSTEP_INLINE void take_column(Block corner, std::size_t done, std::ptrdiff_t t
   column = pack_at(corner.data + place<kUpper>(t) * static_cast<std::ptrdiff_t>(corner.stride)) * scale;
 }
 
-// A narrow group is stored as kWidth packs. The columns of turns t and t − kWidth have no row in common, so
-// they share one.
+// A narrow group is stored as kWidth packs.
+// The columns of turns t and t − kWidth have no row in common, so they share one.
 template <bool kUpper, std::ptrdiff_t kWidth>
 DECSTEP_INLINE void take_narrow(Block factors, std::size_t rows, std::size_t /*width*/, double* entries) {
   for (std::size_t done = 0; done < rows; done += kLanes, entries += kWidth * kGroup) {
@@ -170,8 +170,9 @@ BandTriangle::Kernels narrow() {
 
 template <bool kUpper>
 BandTriangle::Kernels kernels(std::size_t width) {
-  if (width > BandTriangle::kWidestNarrow)
+  if (width > BandTriangle::kWidestNarrow) {
     return {fastest<take_wide<kUpper>>(), fastest<solve_wide<kUpper>>()};
+  }
   static constexpr std::array kOddOrEven = {narrow<kUpper, 1>, narrow<kUpper, 2>, narrow<kUpper, 3>};
   static constexpr std::array kEven = {narrow<kUpper, 4>, narrow<kUpper, 6>, narrow<kUpper, 8>,
                                        narrow<kUpper, 10>, narrow<kUpper, 12>};

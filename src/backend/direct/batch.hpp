@@ -7,7 +7,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "backend/direct/packs.hpp"
+#include "backend/packs.hpp"
 
 namespace decstep {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "backend/direct/dispatch.hpp"
+#include "backend/simd.hpp"
 
 namespace decstep {
 namespace {
@@ -62,8 +62,9 @@ template <std::size_t kWidth>
 DECSTEP_INLINE bool eliminate_panel(Block a, std::size_t rows, std::size_t columns, std::size_t first,
                                     std::size_t k, const Pivoting& pivoting) {
   const std::size_t next = k + kWidth;
-  if (k > first)
+  if (k > first) {
     subtract_product(a.from(k, k), a.from(k, first), a.from(first, k), rows - k, kWidth, k - first);
+  }
   if (!factor_panel<kWidth>(a.from(k, k), rows - k, pivoting.from(k))) return false;
   for (std::size_t i = k; pivoting.weights != nullptr && i < next; ++i) {
     if (pivoting.jumps[i] == 0) continue;

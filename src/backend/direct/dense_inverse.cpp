@@ -9,9 +9,9 @@
 #include <cmath>
 #include <cstring>
 
-#include "backend/direct/dispatch.hpp"
 #include "backend/direct/elimination.hpp"
 #include "backend/direct/tiny_inverse.hpp"
+#include "backend/simd.hpp"
 
 namespace decstep {
 namespace {
@@ -77,8 +77,8 @@ DECSTEP_INLINE bool choose_pivot(const double* column, std::size_t k, std::size_
   return true;
 }
 
-// In a panel of kWidth columns, adds mᵢ = −aᵢₖ / aₚₖ times row p to each other row i. Column k, now known,
-// makes way for m.
+// In a panel of kWidth columns, adds mᵢ = −aᵢₖ / aₚₖ times row p to each other row i.
+// Column k, now known, makes way for m.
 template <std::size_t kWidth>
 DECSTEP_INLINE void clear_column(Block a, std::size_t n, std::size_t k, std::size_t p) {
   std::array<double, kWidth> row{};
@@ -108,8 +108,9 @@ DECSTEP_INLINE void apply_panel(Block a, std::size_t n, std::size_t first, const
     for (std::size_t i = 0; i < n; i += kLanes) {
       Packs<2> sum = {pack_at(a.at(i, j)), pack_at(a.at(i, j + 1))};
       DECSTEP_UNROLL
-      for (std::size_t t = 0; t < factors.size(); ++t)
+      for (std::size_t t = 0; t < factors.size(); ++t) {
         sum[t % 2] += pack_at(a.at(i, first + t / 2)) * factors[t];
+      }
       pack_at(a.at(i, j)) = sum[0];
       pack_at(a.at(i, j + 1)) = sum[1];
     }
@@ -169,8 +170,8 @@ DECSTEP_INLINE bool invert_tiny(const DensePencil& pencil, double* inverse) {
   return is_done || fastest<invert<(kSize <= kLanes ? kSize : 0)>>()(pencil, inverse);
 }
 
-// x = Σⱼ A⁻¹(:, j) bⱼ, with kPacks packs to a column. Short columns take odd and even j apart, to halve the
-// chain of additions.
+// x = Σⱼ A⁻¹(:, j) bⱼ, with kPacks packs to a column.
+// Short columns take odd and even j apart, to halve the chain of additions.
 template <std::size_t kPacks, std::size_t kSize>
 DECSTEP_INLINE void apply(const double* inverse, std::size_t size, int count, const double* const* b,
                           double* const* x) {

@@ -1,5 +1,5 @@
-// The explicit inverse of a small matrix. Applying it has none of the long dependencies of a triangular
-// solve.
+// The explicit inverse of a small matrix.
+// Applying it has none of the long dependencies of a triangular solve.
 #pragma once
 
 #include <cstddef>

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "backend/direct/blocked_lu.hpp"
-#include "backend/direct/dispatch.hpp"
+#include "backend/simd.hpp"
 
 namespace decstep {
 namespace {

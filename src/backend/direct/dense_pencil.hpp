@@ -3,7 +3,7 @@
 
 #include <cstddef>
 
-#include "backend/direct/packs.hpp"
+#include "backend/packs.hpp"
 
 namespace decstep {
 
@@ -24,8 +24,8 @@ DECSTEP_INLINE void load_some(const double* source, std::size_t count, Lanes& x)
   }
 }
 
-// The pack of column j that starts at row i, with zeros from row n on. A caller that knows n passes a
-// constant.
+// The pack of column j that starts at row i, with zeros from row n on.
+// A caller that knows n passes a constant.
 DECSTEP_INLINE void load_pencil(const DensePencil& pencil, std::size_t n, std::size_t i, std::size_t j,
                                 Lanes& a) {
   a = Lanes{};

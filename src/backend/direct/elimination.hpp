@@ -1,7 +1,7 @@
 // The steps of Gaussian elimination, kLanes columns at a time, that dense, band and frontal matrices share.
 //
-// Rows come in whole packs, and a pack is always read where it was written: a load that straddles two recent
-// stores stalls.
+// Rows come in whole packs, and a pack is always read where it was written: a load that
+// straddles two recent stores stalls.
 #pragma once
 
 #include <cmath>
@@ -9,7 +9,7 @@
 #include <cstdint>
 #include <utility>
 
-#include "backend/direct/packs.hpp"
+#include "backend/packs.hpp"
 
 namespace decstep {
 

@@ -5,8 +5,8 @@
 namespace decstep {
 namespace {
 
-// Row k of L is the union of the paths up the tree from each j < k with aₖⱼ ≠ 0. A path that ends short of k
-// has found a child of k.
+// Row k of L is the union of the paths up the tree from each j < k with aₖⱼ ≠ 0.
+// A path that ends short of k has found a child of k.
 EliminationTree trace_rows(const Pattern& graph, const Indices& order, std::size_t most_entries) {
   const Index n = graph.size();
   const Indices position = positions_of(order);

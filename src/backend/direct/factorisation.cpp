@@ -9,10 +9,10 @@
 #include "backend/direct/band_lu.hpp"
 #include "backend/direct/dense_inverse.hpp"
 #include "backend/direct/dense_lu.hpp"
-#include "backend/direct/dispatch.hpp"
 #include "backend/direct/sparse_factorisation.hpp"
 #include "backend/direct/stock.hpp"
 #include "backend/error.hpp"
+#include "backend/simd.hpp"
 
 namespace decstep {
 namespace {
@@ -95,8 +95,9 @@ class BandFactorisation final : public Factorisation {
     const Block a =
         lu_.start({n, std::max(mass.lower, jacobian.lower), std::max(mass.upper, jacobian.upper)});
     const double identity = pencil.mass == nullptr ? 1 : 0;
-    if (pencil.jacobian != nullptr)
+    if (pencil.jacobian != nullptr) {
       fastest<add_band>()(pencil.jacobian, jacobian, -pencil.shift, identity, a);
+    }
     if (pencil.mass != nullptr) fastest<add_band>()(pencil.mass, mass, 1, 0, a);
     factored_ = lu_.factor(pencil.mass != nullptr);
     return factored_;

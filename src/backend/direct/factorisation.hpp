@@ -22,8 +22,8 @@ class Factorisation {
  public:
   virtual ~Factorisation() = default;
 
-  // False if the matrix is singular or not finite. Allocates only when the size or the sparsity pattern is
-  // new.
+  // False if the matrix is singular or not finite.
+  // Allocates only when the size or the sparsity pattern is new.
   virtual bool factor(const Pencil& pencil) = 0;
 
   // x[k] = A⁻¹ b[k] for k < count. x[k] may be b[k]. Each array holds padded(n) entries, and the padding is

@@ -88,8 +88,9 @@ void map_into_fronts(const Pattern& pattern, const Indices& front_of, const Patt
       }
     }
   });
-  for (const Front& front : plan.fronts)
+  for (const Front& front : plan.fronts) {
     plan.in_parent.starts.push_back(plan.in_parent.starts.back() + front.border);
+  }
   plan.in_parent.indices.resize(plan.in_parent.starts.back());
   plan.entry_offsets.reserve(pattern.indices.size());
 

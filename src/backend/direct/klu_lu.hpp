@@ -1,5 +1,5 @@
-// KLU called directly, for the sparse matrices that need its pivoting or its block triangular form. Only for
-// a build with KLU.
+// KLU called directly, for the sparse matrices that need its pivoting or its block triangular form.
+// Only for a build with KLU.
 #pragma once
 
 #include <sunlinsol/sunlinsol_klu.h>
@@ -20,8 +20,8 @@ class KluLu {
   KluLu(const KluLu&) = delete;
   KluLu& operator=(const KluLu&) = delete;
 
-  // The values are finite. Keeps the last pivots while they are accurate. KLU allocates when it chooses new
-  // ones.
+  // The values are finite. Keeps the last pivots while they are accurate.
+  // KLU allocates when it chooses new ones.
   bool factor(double* values);
   void solve(int count, const double* const* b, double* const* x);
   [[nodiscard]] std::size_t bytes() const;

@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include "backend/direct/batch.hpp"
-#include "backend/direct/dispatch.hpp"
 #include "backend/direct/panels.hpp"
 #include "backend/direct/underflow.hpp"
+#include "backend/simd.hpp"
 
 namespace decstep {
 namespace {
@@ -37,8 +37,9 @@ DECSTEP_INLINE void extend_add(const Front& front, Block matrix, IndexRange in_p
 
 DECSTEP_INLINE void copy_update(Block complement, std::size_t size, double* update) {
   for (std::size_t j = 0; j < size; ++j) {
-    for (std::size_t i = 0; i < size; i += kLanes, update += kLanes)
+    for (std::size_t i = 0; i < size; i += kLanes, update += kLanes) {
       pack_at(update) = pack_at(complement.at(i, j));
+    }
   }
 }
 
@@ -102,9 +103,9 @@ bool Multifrontal::eliminate_fronts(const Fronts& plan, const double* values) {
   return true;
 }
 
-// A solve is exact for some A + E with |E| ≤ c ε |L| |U|. So it is backward stable row by row, with the
-// columns scaled by v, if |L| |U| v ≤ kMostGrowth |A| v. The scale of the unknowns is not known, so either of
-// two will do.
+// A solve is exact for some A + E with |E| ≤ c ε |L| |U|.
+// So it is backward stable row by row, with the columns scaled by v, if |L| |U| v ≤ kMostGrowth |A| v.
+// The scale of the unknowns is not known, so either of two will do.
 bool Multifrontal::growth_is_small(const Fronts& plan, const Pattern& pattern, const double* values) {
   double* bounds = work_.data();
   double* sums = bounds + kLanes * padded(n_);

@@ -8,8 +8,8 @@ namespace decstep {
 // 0, n − 1, 1, n − 2 and so on, which turns a periodic band into a plain one of twice the width.
 Indices folded_order(Index n);
 
-// Breadth first from one end of each component, after Cuthill and McKee: a narrow band for a long, thin
-// graph.
+// Breadth first from one end of each component, after Cuthill and McKee: a
+// narrow band for a long, thin graph.
 Indices level_order(const Pattern& graph);
 
 // Nested dissection along the levels of a breadth-first search, after George and Liu: little fill on grids.

@@ -3,7 +3,7 @@
 #include <array>
 #include <cmath>
 
-#include "backend/direct/dispatch.hpp"
+#include "backend/simd.hpp"
 
 namespace decstep {
 namespace {

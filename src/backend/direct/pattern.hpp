@@ -36,8 +36,8 @@ struct Pattern {
   bool operator==(const Pattern& other) const { return starts == other.starts && indices == other.indices; }
 };
 
-// Sorts items into lines, and keeps their order within each. `each_item(add)` calls add(line, item) for all
-// of them, and is run twice.
+// Sorts items into lines, and keeps their order within each. `each_item(add)` calls add(line, item)
+// for all of them, and is run twice.
 template <class EachItem>
 Pattern group_by_line(std::size_t lines, const EachItem& each_item) {
   Pattern groups{Indices(lines + 1), {}};

@@ -56,8 +56,9 @@ class SparseFactorisation final : public Factorisation {
   }
 
   void solve(int count, const double* const* b, double* const* x) override {
-    if (!factored_)
+    if (!factored_) {
       throw Error(ARK_LSOLVE_FAIL, "A solve was asked of a matrix that has not been factorised.");
+    }
     switch (method_) {
       case SparseMethod::kDense:
         return lu_.dense.solve(count, b, x);
@@ -118,8 +119,9 @@ class SparseFactorisation final : public Factorisation {
     std::fill_n(values, size, 0.0);
     sum_.add_to(pencil, values);
     if (method_ == SparseMethod::kDense) return lu_.dense.factor({n, values, nullptr, 0});
-    if (method_ == SparseMethod::kMultifrontal && lu_.fronts.factor(plan_->fronts, pattern, values))
+    if (method_ == SparseMethod::kMultifrontal && lu_.fronts.factor(plan_->fronts, pattern, values)) {
       return true;
+    }
 
     if (!std::all_of(values, values + size, [](double a) { return std::isfinite(a); })) return false;
     method_ = SparseMethod::kKlu;

@@ -71,8 +71,8 @@ Indices minimum_degree_order(const Pattern& pattern) {
   return order;
 }
 
-// The fill of A + Aᵀ can be far beyond that of a lopsided A, which KLU splits into triangular blocks. It does
-// no harm while it is small.
+// The fill of A + Aᵀ can be far beyond that of a lopsided A, which KLU splits into triangular blocks.
+// It does no harm while it is small.
 std::size_t tolerable_fill(const Pattern& pattern, const Pattern& graph) {
   const std::size_t off_diagonal = pattern.indices.size() - pattern.size();
   const std::size_t mirrored = 2 * off_diagonal - graph.indices.size();

@@ -1,5 +1,5 @@
-// Which method suits a sparsity pattern, and its analysis. Defined only in a build with KLU, which brings
-// AMD.
+// Which method suits a sparsity pattern, and its analysis.
+// Defined only in a build with KLU, which brings AMD.
 #pragma once
 
 #include <memory>

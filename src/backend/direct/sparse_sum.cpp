@@ -103,8 +103,9 @@ bool find_slots(const Pattern& pattern, Input& input) {
   });
   Indices slot_of(pattern.size(), kNoIndex);
   for (Index j = 0; j < pattern.size(); ++j) {
-    for (Index slot = pattern.starts[j]; slot < pattern.starts[j + 1]; ++slot)
+    for (Index slot = pattern.starts[j]; slot < pattern.starts[j + 1]; ++slot) {
       slot_of[pattern.indices[slot]] = slot;
+    }
     for (const Index entry : entries.line(j)) {
       const Index slot = slot_of[index_of[entry]];
       if (slot == kNoIndex || slot < pattern.starts[j]) return false;

@@ -1,5 +1,5 @@
-// Sums a pencil of sparse matrices in linear time, through a merged pattern and a map into it from each
-// input.
+// Sums a pencil of sparse matrices in linear time, through a merged pattern
+// and a map into it from each input.
 #pragma once
 
 #include <sundials/sundials_matrix.h>

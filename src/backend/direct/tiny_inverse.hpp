@@ -34,8 +34,9 @@ DECSTEP_INLINE bool invert_two(const DensePencil& pencil, double* inverse) {
 template <std::size_t kSize, std::size_t kPacks>
 DECSTEP_INLINE void load_tiny(const DensePencil pencil, Packs<kSize * kPacks>& a, Packs<kPacks>& weights) {
   DECSTEP_UNROLL
-  for (std::size_t t = 0; t < a.size(); ++t)
+  for (std::size_t t = 0; t < a.size(); ++t) {
     load_pencil(pencil, kSize, t % kPacks * kLanes, t / kPacks, a[t]);
+  }
   DECSTEP_UNROLL
   for (std::size_t q = 0; q < kPacks; ++q) {
     weights[q] = Lanes{} + 1;

@@ -1,5 +1,5 @@
-// Solutions and fill decay geometrically away from their source, and many processors take a hundred times
-// longer over subnormal numbers.
+// Solutions and fill decay geometrically away from their source, and many processors take a hundred
+// times longer over subnormal numbers.
 #pragma once
 
 #if defined(__x86_64__)

@@ -1,4 +1,4 @@
-// What the factorisations do to packs besides arithmetic: masks, tests and transposition.
+// What kernels do to packs besides arithmetic: masks, tests and transposition.
 #pragma once
 
 #include <array>
