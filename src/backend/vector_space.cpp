@@ -196,6 +196,13 @@ std::array<double, 2> VectorSpace::norms_elsewhere(const NormRequest& first,
           std::sqrt(sums[1] / (length_ * std::max(second.count, 1)))};
 }
 
+double VectorSpace::add_and_dot(const Vector& x, double factor, const Vector& v, const Vector& other,
+                                const Vector& weights) const {
+  return sum_over_threads([&](Range range) {
+    return kernels_.add_and_dot(x.data, factor, v.data, other.data, weights.data, range);
+  });
+}
+
 double VectorSpace::weigh(const Vector& y, double relative, double absolute, const Vector& absolutes,
                           const Vector& weights) const {
   if (pool_.layout()) {

@@ -55,6 +55,10 @@ class VectorSpace {
     return norms_elsewhere(first, second);
   }
 
+  // x += factor · v, and then returns Σ xᵢ otherᵢ weightsᵢ². `other` may be x. Only if is_local_array().
+  [[nodiscard]] double add_and_dot(const Vector& x, double factor, const Vector& v, const Vector& other,
+                                   const Vector& weights) const;
+
   // weights = 1 / (relative · |y| + absolute + absolutes), where `absolutes` may be empty. Returns the
   // weighted norm of y, which is not finite if y or a weight is not.
   [[nodiscard]] double weigh(const Vector& y, double relative, double absolute, const Vector& absolutes,

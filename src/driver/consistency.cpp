@@ -69,7 +69,7 @@ class Projection {
   // any state for a solution once the step is short.
   bool solver_sees_direction() {
     const double size = system_.norm(trial_);
-    if (multiply_shifted(system_, point_, test_shift_, trial_, system_.weights.increment() / size, update_) ||
+    if (ShiftedDifference{point_, test_shift_}.multiply(system_, trial_, size, update_, saved_) ||
         solver_.solve(test_shift_, 1, &update_, &saved_, 0.1 * size).setback) {
       return false;
     }

@@ -168,11 +168,18 @@ class AttachedSolver final : public ShiftedSolver {
 
   // The same with J v ≈ (S(y + σ v) − S(y)) / σ.
   Setback shifted_difference(N_Vector v, N_Vector product) {
-    const double size = N_VWrmsNorm(v, system_.weights.error.handle);
+    const Vector* in = solver_.pooled(v);
+    const Vector* out = solver_.pooled(product);
+    const double size = in != nullptr ? system_.norm(*in) : N_VWrmsNorm(v, system_.weights.error.handle);
     if (size == 0) {
       N_VConst(0, product);
       return {};
     }
+    if (in != nullptr && out != nullptr) {
+      return ShiftedDifference{point_, shift_, options_.times_rhs}.multiply(system_, *in, size, *out,
+                                                                            vectors_[2]);
+    }
+    // Another solver's vectors go through their own operations.
     const double increment = system_.weights.increment() / size;
     const ARKRhsFn rhs =
         options_.times_rhs != nullptr ? options_.times_rhs : system_.options.problem.implicit_rhs;

@@ -41,8 +41,7 @@ bool Audit::is_due(double t, double residual) {
 }
 
 bool Audit::passes(const Point& point, double shift, const Vector& residual, double applied, double goal) {
-  point_ = point;
-  shift_ = shift;
+  matrix_ = {point, shift};
   const double size = system_.residual_norm(residual);
   record_.unchecked = 0;
   gain_ = system_.weights.mass_scale;
@@ -70,7 +69,7 @@ bool Audit::sees_probe(const Vector& residual) {
   double size = 1;
   for (int pass = 0; pass < kProbePasses; ++pass) {
     if (!multiply(v, size, product)) break;
-    if (solver_.solve(shift_, 1, &product, &x, 0).setback) break;
+    if (solver_.solve(matrix_.shift, 1, &product, &x, 0).setback) break;
     system_.space.add(v, -1, x, v);
     const double last = std::exchange(size, largest(v));
     if (size <= kProbeLeft) return true;
@@ -100,7 +99,7 @@ double Audit::hidden_error(const Vector& residual, double applied, double accura
   double first = 0;
   int stalls = 0;
   for (int pass = 0; pass < kResidualPasses && size > target; ++pass) {
-    const Solved solved = solver_.solve(shift_, 1, &residual, &x, tolerance);
+    const Solved solved = solver_.solve(matrix_.shift, 1, &residual, &x, tolerance);
     if (solved.setback) break;
     tolerance = 0.3 * solved.residual;
     const double length = system_.norm(x);
@@ -147,7 +146,7 @@ double Audit::largest(const Vector& v) const {
 
 // `size` is that of v.
 bool Audit::multiply(const Vector& v, double size, const Vector& product) const {
-  return !multiply_shifted(system_, point_, shift_, v, system_.weights.increment() / size, product);
+  return !matrix_.multiply(system_, v, size, product, system_.scratch[0]);
 }
 
 }  // namespace decstep

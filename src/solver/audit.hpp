@@ -33,8 +33,7 @@ class Audit {
   AuditRecord& record_;
   ShiftedSolver& solver_;
   Vectors own_;
-  Point point_;
-  double shift_ = 0;
+  ShiftedDifference matrix_;
   double gain_ = 1;  // Residual per error, in the direction where the solver was last blind.
 };
 

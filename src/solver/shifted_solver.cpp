@@ -77,15 +77,16 @@ double evaluation_cost(const System& system) {
   return parts * (20 + 6 * system.space.length());
 }
 
-Setback multiply_shifted(System& system, const Point& point, double shift, const Vector& v, double factor,
-                         const Vector& product) {
+// product = M v − shift (S(y + factor · v) − S(y)) / factor
+Setback ShiftedDifference::multiply(System& system, const Vector& v, double size, const Vector& product,
+                                    const Vector& work) const {
   const VectorSpace& space = system.space;
-  const Vector& work = system.scratch[0];
+  const double factor = system.weights.increment() / size;
   if (!std::isfinite(factor)) return kNotFinite;
   space.add(point.y, factor, v, work);
   if (const Setback setback =
-          system.implicit_rhs(system.options.problem.implicit_rhs, system.counters.difference_evaluations,
-                              point.t, work.handle, product.handle)) {
+          system.implicit_rhs(rhs != nullptr ? rhs : system.options.problem.implicit_rhs,
+                              system.counters.difference_evaluations, point.t, work.handle, product.handle)) {
     return setback;
   }
   space.add(product, -1, point.implicit_rhs, product);

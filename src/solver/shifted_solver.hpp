@@ -66,10 +66,16 @@ std::unique_ptr<ShiftedSolver> make_explicit_solver(System& system);
 // A guess at the cost of a right-hand side, which we cannot see into.
 double evaluation_cost(const System& system);
 
-// product = M v − shift (S(y + factor · v) − S(y)) / factor, with no use of a Jacobian.
-// Overwrites the first scratch vector.
-Setback multiply_shifted(System& system, const Point& point, double shift, const Vector& v, double factor,
-                         const Vector& product);
+// The matrix M − shift · ∂S/∂y at a point, as difference quotients of `rhs` give it.
+struct ShiftedDifference {
+  Point point;
+  double shift = 0;
+  ARKRhsFn rhs = nullptr;  // Null for fi.
+
+  // `size` is the norm of v. Overwrites `work`.
+  Setback multiply(System& system, const Vector& v, double size, const Vector& product,
+                   const Vector& work) const;
+};
 
 inline constexpr Setback kSingularSystem{
     ARK_CONV_FAILURE, "the linear solver could not be set up: M - gamma J is singular or not finite"};

@@ -14,7 +14,9 @@ SunSolver::SunSolver(System& system, const AttachedOptions& options, AttachedCou
       role_(role),
       solver_(options.solver),
       type_(SUNLinSolGetType(options.solver)),
-      rhs_(system.space.pool(), 1) {}
+      rhs_(system.space.pool(), 1) {
+  if (Gmres::can_replace(solver_, system.space)) gmres_.emplace(solver_, system.space);
+}
 
 void SunSolver::connect(const Callbacks& callbacks, double t) {
   if (callbacks.preconditioner_solve == nullptr && expects_preconditioner(solver_)) {
@@ -53,6 +55,18 @@ double SunSolver::solver_units(const Vector& work) const {
   return units / system_.residual_norm(work);
 }
 
+int SunSolver::run(SUNMatrix matrix, const Vector& b, const Vector& x, double tolerance) {
+  const Weights& weights = system_.weights;
+  if (gmres_ && weights.residual.handle == weights.error.handle)
+    return gmres_->solve(b, x, weights.error, tolerance);
+  // ARKODE lets a solver overwrite its right-hand side.
+  if (b.handle != rhs_[0].handle) system_.space.copy(b, rhs_[0]);
+  system_.space.zero(1, &x);
+  int flag = SUNLinSolSetScalingVectors(solver_, weights.residual.handle, weights.error.handle);
+  if (flag == 0) flag = SUNLinSolSetZeroGuess(solver_, SUNTRUE);
+  return flag != 0 ? flag : SUNLinSolSolve(solver_, matrix, x.handle, rhs_[0].handle, tolerance);
+}
+
 Solved SunSolver::solve(SUNMatrix matrix, double t, const Vector& b, const Vector& x, double tolerance) {
   const bool reports_residual = !is_direct() && solver_->ops->resnorm != nullptr;
   // With no word on what is left, only a tight solve can be trusted.
@@ -62,27 +76,22 @@ Solved SunSolver::solve(SUNMatrix matrix, double t, const Vector& b, const Vecto
   }
   tolerance *= options_.tolerance_fraction / AttachedOptions::kDefaultFraction;
 
-  // ARKODE lets a solver overwrite its right-hand side.
-  system_.space.copy(b, rhs_[0]);
+  if (x.handle == b.handle) system_.space.copy(b, rhs_[0]);
+  const Vector& source = x.handle == b.handle ? rhs_[0] : b;
   const double units = is_direct() ? 0 : solver_units(x);
-  system_.space.zero(1, &x);
   ++counters_.solves;
   Setback inner;
-  const int flag = relay_.enter(role_.solve, t, inner, [&] {
-    const Weights& weights = system_.weights;
-    int result = SUNLinSolSetScalingVectors(solver_, weights.residual.handle, weights.error.handle);
-    if (result == 0) result = SUNLinSolSetZeroGuess(solver_, SUNTRUE);
-    return result != 0 ? result
-                       : SUNLinSolSolve(solver_, matrix, x.handle, rhs_[0].handle, tolerance * units);
-  });
+  const int flag =
+      relay_.enter(role_.solve, t, inner, [&] { return run(matrix, source, x, tolerance * units); });
   counters_.last_flag = flag;
   if (!is_direct() && solver_->ops->numiters != nullptr) counters_.iterations += SUNLinSolNumIters(solver_);
   if (flag != 0) ++counters_.failures;
   if (inner) return {inner};
   // A solve that only reduced the residual is progress, as long as we know how much is left.
   if (flag != 0 && !(flag == SUNLS_RES_REDUCED && reports_residual)) {
-    // A solver that was fed a NaN is not to blame.
-    const bool spoilt = !std::isfinite(system_.residual_norm(rhs_[0]) + system_.residual_norm(b));
+    // A solver that was fed a NaN, by us or by a callback, is not to blame.
+    const double left = reports_residual ? SUNLinSolResNorm(solver_) : 0;
+    const bool spoilt = !std::isfinite(system_.residual_norm(source) + left);
     return {spoilt ? kNotFinite : failure_of(role_.solve, flag, t)};
   }
   return {{}, reports_residual ? SUNLinSolResNorm(solver_) / units : 0};

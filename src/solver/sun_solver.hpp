@@ -1,6 +1,9 @@
 // Drives a SUNLinearSolver through its public operations, as ARKODE does.
 #pragma once
 
+#include <optional>
+
+#include "solver/gmres.hpp"
 #include "solver/system.hpp"
 
 namespace decstep {
@@ -43,7 +46,13 @@ class SunSolver {
   // A preconditioner on the left gives the residual the units of the solution.
   void note_side(int side) { left_preconditioned_ = left_preconditioned_ || side == SUN_PREC_LEFT; }
 
+  // Null unless a callback was given a vector from our pool, which suits our kernels.
+  [[nodiscard]] const Vector* pooled(N_Vector handle) const {
+    return gmres_ ? gmres_->find(handle) : nullptr;
+  }
+
  private:
+  int run(SUNMatrix matrix, const Vector& b, const Vector& x, double tolerance);
   [[nodiscard]] double solver_units(const Vector& work) const;
 
   System& system_;
@@ -53,6 +62,7 @@ class SunSolver {
   SUNLinearSolver solver_;
   SUNLinearSolver_Type type_;
   Vectors rhs_;
+  std::optional<Gmres> gmres_;
   Relay relay_;
   bool left_preconditioned_ = false;
 };
