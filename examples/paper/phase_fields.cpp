@@ -1,5 +1,6 @@
 #include "paper/phase_fields.hpp"
 
+#include <cmath>
 #include <numeric>
 
 namespace decstep::paper {

@@ -1,7 +1,7 @@
-// Stands in for the solve of SUNDIALS' GMRES on host vectors. That spends nearly half of a run in scaling and
-// copying vectors; this works in the weighted inner product instead, with fused kernels. The iterates are the
-// same up to rounding. It takes its options and callbacks from the user's solver, and leaves its results
-// there.
+// Stands in for the solve of SUNDIALS' GMRES on host vectors. That spends nearly half of a run in
+// scaling and copying vectors; this works in the weighted inner product instead, with fused kernels.
+// The iterates are the same up to rounding. It takes its options and callbacks from the user's
+// solver, and leaves its results there.
 #pragma once
 
 #include <sunlinsol/sunlinsol_spgmr.h>

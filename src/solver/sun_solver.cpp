@@ -57,8 +57,9 @@ double SunSolver::solver_units(const Vector& work) const {
 
 int SunSolver::run(SUNMatrix matrix, const Vector& b, const Vector& x, double tolerance) {
   const Weights& weights = system_.weights;
-  if (gmres_ && weights.residual.handle == weights.error.handle)
+  if (gmres_ && weights.residual.handle == weights.error.handle) {
     return gmres_->solve(b, x, weights.error, tolerance);
+  }
   // ARKODE lets a solver overwrite its right-hand side.
   if (b.handle != rhs_[0].handle) system_.space.copy(b, rhs_[0]);
   system_.space.zero(1, &x);

@@ -27,8 +27,9 @@ struct Operator {
 
   static int solve(void* data, N_Vector r, N_Vector z, double, int) {
     const Values& diagonal = static_cast<Operator*>(data)->diagonal;
-    for (std::size_t i = 0; i < diagonal.size(); ++i)
+    for (std::size_t i = 0; i < diagonal.size(); ++i) {
       N_VGetArrayPointer(z)[i] = N_VGetArrayPointer(r)[i] / diagonal[i];
+    }
     N_VConst(NAN, r);
     return 0;
   }
