@@ -38,8 +38,10 @@ function(decstep_add_tests folder)
   set(target decstep_${folder}_tests)
   add_executable(${target} ${sources} ${support_sources})
   target_include_directories(${target} PRIVATE . support)
-  target_compile_definitions(${target} PRIVATE
-    DECSTEP_SOURCE_DIR="${PROJECT_SOURCE_DIR}" $<$<BOOL:${DECSTEP_SANITIZE}>:DECSTEP_SANITIZED>)
+  target_compile_definitions(${target} PRIVATE DECSTEP_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  if(DECSTEP_SANITIZE)
+    target_compile_definitions(${target} PRIVATE DECSTEP_SANITIZED)
+  endif()
   target_link_libraries(${target} PRIVATE
     ${ARGN} decstep_sundials decstep_warnings GTest::gtest_main $<TARGET_NAME_IF_EXISTS:GTest::gmock>
     Threads::Threads ${CMAKE_DL_LIBS})

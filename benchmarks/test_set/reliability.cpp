@@ -1,5 +1,4 @@
-// How many runs of the published problems finish, and how wrong they are, for
-// DeCStep and SUNDIALS' integrators.
+// How many runs of the published problems finish, and how wrong they are, beside SUNDIALS' integrators.
 #include <cstdio>
 #include <cstdlib>
 #include <exception>

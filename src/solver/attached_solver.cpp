@@ -176,8 +176,8 @@ class AttachedSolver final : public ShiftedSolver {
       return {};
     }
     if (in != nullptr && out != nullptr) {
-      return ShiftedDifference{point_, shift_, options_.times_rhs}.multiply(system_, *in, size, *out,
-                                                                            vectors_[2]);
+      const ShiftedDifference matrix{point_, shift_, options_.times_rhs, &Counters::difference_evaluations};
+      return matrix.multiply(system_, *in, size, *out, vectors_[2]);
     }
     // Another solver's vectors go through their own operations.
     const double increment = system_.weights.increment() / size;

@@ -31,7 +31,7 @@ bool Audit::is_due(double t, double residual) {
   const std::pair now{system_.counters.attempts, system_.counters.jacobians};
   if (std::exchange(record_.attempt_and_jacobian, now) != now) record_.passed = 0;
   if (record_.probation > 0) return true;
-  // An iterative solver is another one for each residual.
+  // An iterative solver that has passed on a small residual may still miss a part of a large one.
   const auto covers = [&](const AuditRecord::Pass& pass) {
     return pass.t == t && (solver_.is_direct() || residual <= kCoveredGrowth * pass.residual);
   };
@@ -91,12 +91,12 @@ double Audit::hidden_error(const Vector& residual, double applied, double accura
   const Vector& product = system_.scratch[1];
   const Vector& x = system_.scratch[2];
   double size = system_.residual_norm(residual);
-  const double rounding = 1e-7 * size / system_.weights.mass_scale;
+  const double rounding = 1e-7 * size / system_.weights.mass_scale;  // Of the difference quotients.
   // It must fall however small it is: short steps have small residuals, whose errors add up.
   const double target = std::min(std::max(accuracy, 100 * system_.weights.noise()) * gain_, kUnseen * size);
   space.zero(1, &error);
   double tolerance = 0.2 * accuracy;
-  double first = 0;
+  double unapplied = 0;
   int stalls = 0;
   for (int pass = 0; pass < kResidualPasses && size > target; ++pass) {
     const Solved solved = solver_.solve(matrix_.shift, 1, &residual, &x, tolerance);
@@ -109,7 +109,7 @@ double Audit::hidden_error(const Vector& residual, double applied, double accura
       if (!std::isfinite(change)) break;
       stalls = change < kUnseen * size ? stalls + 1 : 0;
       if (stalls == kMostStalls) return kInfinity;
-      if (pass == 0) first = std::max(length - applied, 0.0);
+      if (pass == 0) unapplied = std::max(length - applied, 0.0);
       if (pass > 0) space.add(error, 1, x, error);
       space.add(residual, -1, product, residual);
       size = system_.residual_norm(residual);
@@ -118,7 +118,7 @@ double Audit::hidden_error(const Vector& residual, double applied, double accura
     }
     tolerance *= std::min(target / size, 1.0);
   }
-  return stalls > 0 ? kInfinity : first + system_.norm(error) - rounding;
+  return stalls > 0 ? kInfinity : unapplied + system_.norm(error) - rounding;
 }
 
 // One tolerance in each component, with the sign of its residual: however large the stiff residuals are, the

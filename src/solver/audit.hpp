@@ -34,7 +34,7 @@ class Audit {
   ShiftedSolver& solver_;
   Vectors own_;
   ShiftedDifference matrix_;
-  double gain_ = 1;  // Residual per error, in the direction where the solver was last blind.
+  double gain_ = 1;  // The least residual that an error of one tolerance may leave.
 };
 
 inline constexpr Setback kWrongJacobian{

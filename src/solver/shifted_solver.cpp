@@ -86,7 +86,7 @@ Setback ShiftedDifference::multiply(System& system, const Vector& v, double size
   space.add(point.y, factor, v, work);
   if (const Setback setback =
           system.implicit_rhs(rhs != nullptr ? rhs : system.options.problem.implicit_rhs,
-                              system.counters.difference_evaluations, point.t, work.handle, product.handle)) {
+                              system.counters.*counter, point.t, work.handle, product.handle)) {
     return setback;
   }
   space.add(product, -1, point.implicit_rhs, product);

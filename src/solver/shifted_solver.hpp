@@ -71,6 +71,9 @@ struct ShiftedDifference {
   Point point;
   double shift = 0;
   ARKRhsFn rhs = nullptr;  // Null for fi.
+  // Users divide the count of difference evaluations by that of Jacobians or
+  // products, so checks stay out of it.
+  long Counters::*counter = &Counters::implicit_evaluations;
 
   // `size` is the norm of v. Overwrites `work`.
   Setback multiply(System& system, const Vector& v, double size, const Vector& product,
