@@ -143,15 +143,16 @@ std::vector<Frame> run_scheme(const Grid& grid, const Method& method, FieldStudy
   return frames;
 }
 
-// In each of the last three quarters of the run, the step at which the sweeps rise most, and its neighbours.
+// Three steps and their neighbours: as the phases separate, where the sweeps rise most, and at the end.
 void add_snapshots(const std::vector<Frame>& frames, FieldStudy& study) {
   const auto rise = [&](std::size_t n) { return frames[n].sweeps - frames[n - 1].sweeps; };
-  const std::size_t quarter = (frames.size() - 1) / 4;
-  for (std::size_t part = 1; part < 4; ++part) {
-    std::size_t chosen = part * quarter;
-    for (std::size_t n = chosen; n < (part + 1) * quarter; ++n) {
-      if (rise(n) > rise(chosen)) chosen = n;
-    }
+  std::size_t steepest = 1;
+  for (std::size_t n = 2; n + 1 < frames.size(); ++n) {
+    if (rise(n) > rise(steepest)) steepest = n;
+  }
+  int part = 0;
+  for (const std::size_t chosen : {std::size_t{2}, steepest, frames.size() - 2}) {
+    ++part;
     for (const std::size_t n : {chosen - 1, chosen, chosen + 1}) {
       study.add_field("snapshot " + std::to_string(part), frames[n]);
     }

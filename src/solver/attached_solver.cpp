@@ -75,6 +75,8 @@ class AttachedSolver final : public ShiftedSolver {
     return {{}, tightening_ * std::sqrt(squares / count)};
   }
 
+  void expire() override { ready_ = false; }
+
   void forget() override {
     ready_ = connected_ = false;
     if (matrix_) matrix_->forget();

@@ -57,6 +57,11 @@ class FactoredSolver final : public ShiftedSolver {
     for (Slot& slot : slots_) slot.retired = true;
   }
 
+  void expire() override {
+    matrix_.forget();
+    for (Slot& slot : slots_) slot.ready = false;
+  }
+
   void forget() override {
     matrix_.forget();
     for (Slot& slot : slots_) slot = {std::move(slot.factors)};

@@ -61,9 +61,23 @@ void Newton::iterate_all(Task* tasks, int count, bool refresh) {
   }
   if (!setback) setback = linear_.prepare(tasks[count / 2].equation->point(), shifts.data(), count, refresh);
   for_each_task(threads, count, [&](int k) { tasks[k].setback = setback ? setback : iterate(tasks[k]); });
+  const long evaluations = system_.counters.implicit_evaluations;
+  bool stale = false;
   for (int k = 0; k < count; ++k) {
     if (!tasks[k].setback) tasks[k].setback = audit(tasks[k]);
+    if (!tasks[k].setback && shows_stale_jacobian(tasks[k])) stale = true;
   }
+  // A Jacobian function has to follow a call of fi at its own point.
+  // After an audit it waits for the next solve.
+  const Task& last = tasks[count - 1];
+  if (!stale || last.setback || last.iterations == 0 ||
+      system_.counters.implicit_evaluations != evaluations) {
+    return;
+  }
+  forget();
+  linear_.expire();
+  static_cast<void>(
+      linear_.prepare(last.equation->point(), shifts.data(), count, true));  // The next solve tries again.
 }
 
 Setback Newton::measure(Task& task) {
@@ -102,6 +116,7 @@ Setback Newton::iterate(Task& task) {
   const double affordable =
       3 + (costs.jacobian + costs.setup) / (costs.evaluation + costs.pass + costs.solve);
   double last_size = 0;
+  task.iterations = 0;
   for (int iteration = 0; iteration < system_.options.nonlinear.max_iterations; ++iteration) {
     const double last_residual = task.residual_norm;
     if (last_residual == 0) return {};
@@ -115,6 +130,9 @@ Setback Newton::iterate(Task& task) {
     const double size = system_.norm(task.update);
     if (!std::isfinite(size)) return kNotFinite;
     const Setback setback = move(task, 1);
+
+    task.iterations = iteration + 1;
+    task.rate = iteration > 0 ? size / last_size : 0;
 
     // Without M the error is at most the residual, wherever S damps.
     if (!setback && system_.mass() == nullptr &&
@@ -137,6 +155,17 @@ Setback Newton::iterate(Task& task) {
     last_size = size;
   }
   return kNoConvergence;
+}
+
+bool Newton::shows_stale_jacobian(const Task& task) {
+  // A rate near one comes from round-off, since this iteration has converged.
+  if (task.iterations < 2 || task.rate > 0.5 || system_.options.problem.linearity != Linearity::nonlinear) {
+    return false;
+  }
+  const Costs costs = linear_.costs();
+  const double cost = (task.iterations - 1) * (costs.evaluation + costs.pass + costs.solve);
+  return costs.setup > 0 &&
+         staleness_.note(task.rate, cost, costs.jacobian + linear_.capacity() * costs.setup);
 }
 
 Setback Newton::audit(Task& task) {

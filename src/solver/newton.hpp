@@ -4,6 +4,7 @@
 
 #include "solver/audit.hpp"
 #include "solver/node_solver.hpp"
+#include "solver/staleness.hpp"
 
 namespace decstep {
 
@@ -11,6 +12,8 @@ class Newton final : public NodeSolver {
  public:
   Newton(System& system, ShiftedSolver& linear, int most);
   Setback solve(NodeEquation* equations, int count, const NodeGoal& goal) override;
+
+  void forget() override { staleness_ = {}; }
 
  private:
   // One equation's share of the work, which no other task touches.
@@ -21,12 +24,15 @@ class Newton final : public NodeSolver {
     double tolerance = 0;
     double residual_norm = 0;
     Setback setback;
+    int iterations = 0;
+    double rate = 0;  // Of the last one.
   };
 
   Setback solve_together(NodeEquation* equations, int count, const NodeGoal& goal);
   void iterate_all(Task* tasks, int count, bool refresh);
   Setback iterate(Task& task);
   Setback audit(Task& task);
+  bool shows_stale_jacobian(const Task& task);
   Setback measure(Task& task);
   Setback find_update(Task& task, double shift, double& left);
   Setback move(Task& task, double fraction);
@@ -44,6 +50,7 @@ class Newton final : public NodeSolver {
   Vectors updates_;
   Vectors saved_;
   Audit audit_;
+  Staleness staleness_;
 };
 
 }  // namespace decstep

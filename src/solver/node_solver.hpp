@@ -30,6 +30,8 @@ class NodeSolver {
   virtual ~NodeSolver() = default;
   // The equations are independent of each other.
   virtual Setback solve(NodeEquation* equations, int count, const NodeGoal& goal) = 0;
+  // The problem has changed.
+  virtual void forget() {}
 };
 
 // The user's SUNNonlinearSolver if there is one, or else Newton's method for

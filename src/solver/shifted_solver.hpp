@@ -33,6 +33,8 @@ class ShiftedSolver {
   [[nodiscard]] virtual int capacity() const { return 1; }
   // The step size has changed, so the shifts so far are unlikely to come again.
   virtual void retire_shifts() {}
+  // The Jacobian has aged, so each shift takes a new one when it is next prepared.
+  virtual void expire() {}
   // The problem has changed, so nothing kept may serve.
   virtual void forget() {}
   // An iterative solver has left `factor` times the error that it reported.

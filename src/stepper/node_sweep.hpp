@@ -28,6 +28,9 @@ class NodeSweep {
   // The last node becomes node 0 of the next step.
   void carry_over();
   void forget_start();
+  void forget_solves() {
+    if (solver_) solver_->forget();
+  }
 
  private:
   // S or N at the nodes. With a mass matrix that depends on time, they are multiplied by its inverse.

@@ -76,6 +76,7 @@ class PaperStepper final : public Stepper {
 
   void forget() override {
     solver_->forget();
+    sweep_.forget_solves();
     controller_ = {};
     hold_ = {};
   }

@@ -73,17 +73,12 @@ Linearisation RadauController::linearise(double h) {
   return {shift_, refresh};
 }
 
-// A Jacobian is kept until the extra sweeps that it has caused would have paid for a new one.
 void RadauController::watch_jacobian(const RadauReport& report) {
   const Convergence& convergence = report.convergence;
-  if (report.fresh_jacobian) wasted_ = fresh_rate_ = 0;
+  if (report.fresh_jacobian) staleness_ = {};
   if (convergence.rate == 0 || costs_.setup == 0 || problem_.linear) return;
-  if (fresh_rate_ == 0) fresh_rate_ = std::clamp(convergence.rate, 0.03, 0.3);
-  if (convergence.rate <= fresh_rate_) return;
-  const double share = 1 - rough_log2(std::min(convergence.rate, 1.0)) / rough_log2(fresh_rate_);
-  const double waste = share * (convergence.sweeps - 1) * sweep_cost(nodes());
-  wasted_ += waste;
-  stale_jacobian_ = wasted_ + waste > costs_.jacobian + costs_.setup || convergence.rate > 0.5;
+  stale_jacobian_ = staleness_.note(convergence.rate, (convergence.sweeps - 1) * sweep_cost(nodes()),
+                                    costs_.jacobian + costs_.setup);
 }
 
 // Where the rate grows with h, as it does when the explicit part limits the step, the work per unit time is

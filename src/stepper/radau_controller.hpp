@@ -3,6 +3,7 @@
 #pragma once
 
 #include "solver/shifted_solver.hpp"
+#include "solver/staleness.hpp"
 #include "stepper/radau_iteration.hpp"
 #include "stepper/step_controller.hpp"
 
@@ -92,8 +93,7 @@ class RadauController {
 
   double shift_ = 0;
   bool stale_jacobian_ = true;
-  double fresh_rate_ = 0;
-  double wasted_ = 0;  // The cost of the sweeps that a fresh Jacobian would have saved.
+  Staleness staleness_;
 };
 
 }  // namespace decstep

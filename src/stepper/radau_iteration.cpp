@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "backend/rough_math.hpp"
 #include "solver/audit.hpp"
-#include "stepper/rough_math.hpp"
 
 namespace decstep {
 namespace {

@@ -1,6 +1,6 @@
 #include "stepper/radau_predictor.hpp"
 
-#include "stepper/rough_math.hpp"
+#include "backend/rough_math.hpp"
 
 namespace decstep {
 

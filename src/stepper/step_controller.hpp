@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "stepper/rough_math.hpp"
+#include "backend/rough_math.hpp"
 
 namespace decstep {
 

@@ -23,7 +23,10 @@ class TriangularSweep final : public RadauSweep {
 
   void start(const Step& step, const RadauScheme& scheme, const Vectors& z,
              const Linearisation& how) override {
-    if (how.refresh) solver_.forget();
+    if (how.refresh) {
+      solver_.forget();
+      sweep_->forget_solves();
+    }
     y_ = step.y;
     z_ = z.data();
     matrices_ = &scheme.triangular;
