@@ -125,5 +125,5 @@ def draw_cahn_hilliard(section: Section) -> None:
     figure = new_figure(12, 6.6, "Cahn–Hilliard: snapshots of adaptive sDeCu")
     shown = [(f"t = {t:.3f}, {sweeps[round(t, 5)]} sweeps", u) for t, u in frames]
     draw_fields(figure, list(figure.subplots(3, 3).T.flat), shown)
-    caption = "Each column is centred on the step of its quarter of the run at which the sweeps rise most."
+    caption = "The columns show the phases separating, the step at which the sweeps rise most, and the end."
     section.add_figure("cahn_hilliard_snapshots", figure, caption)
