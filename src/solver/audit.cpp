@@ -122,7 +122,8 @@ double Audit::hidden_error(const Vector& residual, double applied, double accura
 }
 
 // One tolerance in each component, with the sign of its residual: however large the stiff residuals are, the
-// others count as much. A component with next to no residual gets a little, so that the probe is never zero.
+// others count as much. A component with no residual gets enough to show too, since a false coupling can
+// leave its error in the residual of another.
 void Audit::fill_probe(const Vector& residual) const {
   const Weights& weights = system_.weights;
   const Vector& v = own_[0];
@@ -132,7 +133,7 @@ void Audit::fill_probe(const Vector& residual) const {
   N_VAbs(residual.handle, v.handle);
   system_.space.add(v, negligible, work, v);
   N_VDiv(residual.handle, v.handle, v.handle);
-  N_VAddConst(v.handle, 0.02, v.handle);
+  N_VAddConst(v.handle, 4 * kProbeLeft, v.handle);
   N_VDiv(v.handle, weights.error.handle, v.handle);
 }
 

@@ -3,6 +3,7 @@
 #include <sunnonlinsol/sunnonlinsol_newton.h>
 
 #include <climits>
+#include <numeric>
 
 #include "support/checks.hpp"
 #include "support/custom.hpp"
@@ -165,7 +166,12 @@ constexpr double kMostExcess = 100;
 
 TEST(Misleading, a_random_wrong_jacobian_gives_the_right_answer_or_fails) {
   int successes = 0;
-  for (int seed = 0; seed < seeds(300); ++seed) {
+  std::vector<int> tried(seeds(300));
+  std::iota(tried.begin(), tried.end(), 0);
+  // Rare kinds: a blind solve in a later sweep, short steps that add up, and an
+  // error in another row's residual.
+  tried.insert(tried.end(), {1392, 2325, 3361});
+  for (const int seed : tried) {
     Random random(seed);
     Relaxation problem(random);
     const Trial trial(random);

@@ -49,10 +49,8 @@ TEST(Work, stays_within_a_quarter_of_what_it_takes_today) {
 
 // With the first Jacobian kept throughout, this takes 4 solves for each node and sweep.
 TEST(Work, the_six_schemes_renew_a_jacobian_that_slows_newtons_method) {
-  const Counts counts = integrate(*problems::make_problem("allen_cahn_klu"), Contender::decstep("sDeC", 5),
-                                  Settings(1e-8, 0.022))
-                            .counts;
-  fprintf(stderr, "%ld %ld %ld\n", counts.solves, counts.sweeps, counts.setups);  // DBG
+  const auto problem = problems::make_problem("allen_cahn_klu");
+  const Counts counts = integrate(*problem, Contender::decstep("sDeC", 5), Settings(1e-8, 0.022)).counts;
   EXPECT_LT(counts.solves, 3.3 * 3 * counts.sweeps);
   EXPECT_LT(counts.setups, counts.steps);
 }
